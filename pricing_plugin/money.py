@@ -1,0 +1,37 @@
+"""Exact money: `Decimal` in code, integer nano-units in the ledger, cents only on a total."""
+
+from decimal import ROUND_HALF_EVEN, Decimal
+
+from pricing_plugin.errors import InputError
+
+NANO = Decimal("1e-9")
+CENT = Decimal("0.01")
+MILLION = 1_000_000
+
+_MAX_NANOS = 2**63 - 1
+
+
+def to_nanos(amount: Decimal) -> int:
+    nanos = int(amount.scaleb(9).to_integral_value(ROUND_HALF_EVEN))
+    if abs(nanos) > _MAX_NANOS:
+        raise InputError(f"The amount {amount} is more than the ledger holds ({from_nanos(_MAX_NANOS):.0f}).")
+    return nanos
+
+
+def from_nanos(nanos: int) -> Decimal:
+    return Decimal(nanos).scaleb(-9)
+
+
+def to_cents(total: Decimal) -> Decimal:
+    return total.quantize(CENT, ROUND_HALF_EVEN)
+
+
+def plain(amount: Decimal) -> str:
+    """Every digit of the amount, with no exponent and no trailing zeros."""
+    return f"{amount.normalize():f}" if amount else "0"
+
+
+def brief(amount: Decimal | float, digits: int = 4) -> str:
+    """The amount to a few significant digits, for reading rather than for paying."""
+    exact = Decimal(amount)
+    return plain(round(exact, max(digits - 1 - exact.adjusted(), 0)))

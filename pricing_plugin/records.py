@@ -1,0 +1,237 @@
+"""The nouns that every layer shares, and the two protocols that plugins implement."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, Protocol
+
+from pricing_plugin.money import MILLION
+from pricing_plugin.times import to_micros
+
+PASS_FAIL = ("fail", "pass")
+ONE_TO_TEN = tuple(str(score) for score in range(1, 11))
+
+Message = Mapping[str, Any]
+"""One turn of a conversation, as Chat Completions writes it."""
+
+
+class Objective(StrEnum):
+    MIN_BUDGET = "min-budget"
+    MIN_PAY = "min-pay"
+    MIN_VARIANCE = "min-variance"
+
+
+class Shape(StrEnum):
+    MONOTONE = "monotone"
+    FREE = "free"
+    THRESHOLD = "threshold"
+    ALL_OR_NOTHING = "all-or-nothing"
+
+
+class Source(StrEnum):
+    PROBE = "probe"
+    LIVE = "live"
+
+
+class State(StrEnum):
+    PENDING = "pending"
+    PRICED = "priced"
+    ESTIMATED = "estimated"
+    UNSCORED = "unscored"
+    INTERRUPTED = "interrupted"
+    FAILED = "failed"
+    SCORED = "scored"
+    """Where a probe ends: it is counted, never paid."""
+
+
+LIVE_STATES = tuple(state for state in State if state is not State.SCORED)
+
+
+@dataclass(frozen=True, slots=True)
+class Prompt:
+    """All that a model may see of a task."""
+
+    messages: Sequence[Message]
+    params: Mapping[str, Any] = field(default_factory=dict)
+    """Chat Completions parameters that shape the answer, such as `temperature` and `tools`."""
+
+    @classmethod
+    def from_text(cls, text: str) -> "Prompt":
+        return cls([{"role": "user", "content": text}])
+
+    @property
+    def text(self) -> str:
+        """What the user said last."""
+        asked = [message for message in self.messages if message.get("role") == "user"]
+        return message_text(asked[-1]) if asked else ""
+
+    @property
+    def key(self) -> str:
+        """Equal for prompts that a model cannot tell apart."""
+        return fingerprint([self.messages, self.params])
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A prompt, with what only the judge may see."""
+
+    prompt: Prompt
+    task_id: str | None = None
+    reference: str | None = None
+    tests: str | None = None
+    preamble: str | None = None
+    """Code that both the tests and the answer may use: HumanEval's imports, helpers and signature."""
+    entry_point: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    """Token counts, `None` where unknown. Input includes cache reads and writes; output includes reasoning."""
+
+    input_tokens: int | None = None
+    output_tokens: int | None = None
+    cached_tokens: int | None = None
+    cache_write_tokens: int | None = None
+    reasoning_tokens: int | None = None
+    raw: Mapping[str, Any] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Price:
+    """A per-token rate card. Cache reads and writes without a rate of their own pay the input rate."""
+
+    input_per_mtok: Decimal
+    output_per_mtok: Decimal
+    cached_per_mtok: Decimal | None = None
+    cache_write_per_mtok: Decimal | None = None
+
+    def of(self, usage: Usage) -> Decimal | None:
+        if usage.input_tokens is None or usage.output_tokens is None:
+            return None
+        cached, written = usage.cached_tokens or 0, usage.cache_write_tokens or 0
+        if cached + written > usage.input_tokens:
+            return None
+        total = (usage.input_tokens - cached - written) * self.input_per_mtok
+        total += usage.output_tokens * self.output_per_mtok
+        if cached:
+            total += cached * (self.input_per_mtok if self.cached_per_mtok is None else self.cached_per_mtok)
+        if written:
+            total += written * (self.input_per_mtok if self.cache_write_per_mtok is None else self.cache_write_per_mtok)
+        return total / MILLION
+
+
+@dataclass(frozen=True, slots=True)
+class Generation:
+    """A model's answer to one prompt."""
+
+    text: str
+    usage: Usage = Usage()
+    model: str | None = None
+    """The name that the model answered under."""
+    finish_reason: str | None = None
+    """As in Chat Completions, or "refusal"."""
+    vendor_id: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """A judge's score. With no `outcome` the response is unscored, and `reason` says why."""
+
+    outcome: str | None
+    reason: str = ""
+    usage: Usage | None = None
+    """The judge's own tokens; `None` for a judge that uses none."""
+    cost: Decimal | None = None
+
+
+class Generator(Protocol):
+    """Sends prompts to one model. `batch_size` and `concurrency` attributes are optional, and default to 1."""
+
+    def generate(self, prompts: Sequence[Prompt]) -> Sequence[Generation]:
+        """Answer each prompt, in order. Raise `UnavailableError` to be tried again, `RejectedError` not to be."""
+
+
+class Judge(Protocol):
+    """Scores answers. `concurrency`, `identity` and `close` are optional: see docs/plugins.md."""
+
+    @property
+    def outcomes(self) -> Sequence[str]:
+        """The scale, worst first."""
+
+    def score(self, task: Task, answer: str) -> Verdict:
+        """Raise `UnavailableError` to be asked again later."""
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    """A probe or a live response, on its way into the ledger."""
+
+    id: str
+    source: Source
+    requested_at: datetime
+    requested_model: str | None
+    generation: Generation
+    task: Task | None = None
+    state: State = State.PENDING
+    candidate: str | None = None
+    error: str | None = None
+    sampled: bool | None = None
+    """Whether the draw at `judge_rate` picked it; `None` where there was no draw."""
+    wants_probes: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Tally:
+    """One candidate's probes: how many had each outcome, and how long they were."""
+
+    counts: tuple[int, ...]
+    output_tokens: int = 0
+    measured: int = 0
+    """The probes whose length is known."""
+
+
+@dataclass(frozen=True, slots=True)
+class IssuedContract:
+    """A numbered, immutable contract, with the counts and terms that it came from."""
+
+    version: int
+    judge: str
+    """The fingerprint of the judge whose scores it prices."""
+    target: str
+    outcomes: tuple[str, ...]
+    payments: tuple[Decimal, ...]
+    certified: bool
+    counts: Mapping[str, Sequence[int]]
+    terms: Mapping[str, Any]
+    reason: str
+    issued_at: datetime
+    effective_from: datetime
+
+    @property
+    def label(self) -> str:
+        if self.certified:
+            return "certified"
+        return "point estimate" if self.terms["confidence"] is None else "provisional"
+
+
+def message_text(message: Message) -> str:
+    """A message's words, whether its content is a string or a list of parts."""
+    content = message.get("content")
+    if isinstance(content, list):
+        return "\n".join(part["text"] for part in content if isinstance(part, dict) and type(part.get("text")) is str)
+    return content if isinstance(content, str) else ""
+
+
+def fingerprint(value: object) -> str:
+    canonical = json.dumps(value, sort_keys=True, separators=(",", ":"), default=str)
+    return hashlib.sha256(canonical.encode()).hexdigest()[:32]
+
+
+def new_id(time: datetime) -> str:
+    """An id of our own. It begins with the time, so that new rows land at the end of the ledger's indexes."""
+    return f"{to_micros(time):014x}{os.urandom(9).hex()}"

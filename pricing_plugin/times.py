@@ -1,0 +1,41 @@
+"""UTC times and durations, and the integers that the ledger stores them as."""
+
+import re
+from datetime import UTC, date, datetime, timedelta
+
+from pricing_plugin.errors import InputError
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+MICROS_PER_DAY = 86_400_000_000
+
+_MICROSECOND = timedelta(microseconds=1)
+_SECONDS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
+_LONGEST = timedelta(days=36_500)
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def to_micros(time: datetime) -> int:
+    return (time - EPOCH) // _MICROSECOND
+
+
+def from_micros(micros: int) -> datetime:
+    return EPOCH + micros * _MICROSECOND
+
+
+def day_number(time: datetime) -> int:
+    """Whole UTC days since 1970."""
+    return (time - EPOCH).days
+
+
+def midnight(day: date) -> datetime:
+    return datetime(day.year, day.month, day.day, tzinfo=UTC)
+
+
+def parse_duration(text: str) -> timedelta:
+    match = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([smhdw])", text.strip().lower())
+    if not match or (seconds := float(match[1]) * _SECONDS[match[2]]) > _LONGEST.total_seconds():
+        raise InputError(f'"{text}" is not a duration of up to 100 years. Write it like "90s", "15m", "12h" or "30d".')
+    return timedelta(seconds=seconds)
