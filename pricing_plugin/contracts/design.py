@@ -1,0 +1,154 @@
+"""Counts and costs in, a contract out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from pricing_plugin.contracts.confidence import failure_chance
+from pricing_plugin.contracts.obstacles import too_few_probes, why_no_contract
+from pricing_plugin.contracts.payments import best_payments, objective_value
+from pricing_plugin.contracts.setting import Amount, Cost, Counts, Scores, Setting, amount
+from pricing_plugin.contracts.terms import CostRange, Terms, choice
+from pricing_plugin.errors import InputError, NoContractError, suggestion
+from pricing_plugin.records import Objective, Shape
+
+
+@dataclass(frozen=True)
+class Contract:
+    """One payment per outcome, worst first, under which `target` is the vendor's most profitable model."""
+
+    payments: tuple[Decimal, ...]
+    target: str
+    expected_pay: Decimal
+    budget: Decimal
+    stdev: Decimal
+    certified: bool
+    failure_chance: float | None
+    """For a point estimate from counts, about how likely it is that sampling error broke it."""
+
+    def value(self, objective: Objective) -> Decimal:
+        return {
+            Objective.MIN_BUDGET: self.budget,
+            Objective.MIN_PAY: self.expected_pay,
+            Objective.MIN_VARIANCE: self.stdev,
+        }[objective]
+
+
+def design_contract(
+    counts: Counts,
+    target: str | Sequence[str],
+    *,
+    costs: Mapping[str, Cost] | None = None,
+    cost_bound: Amount | None = None,
+    cost_robust: bool = True,
+    objective: str = "min-budget",
+    shape: str = "monotone",
+    confidence: float | None = None,
+    participation: bool = False,
+    margin: Amount = 0,
+) -> Contract:
+    """Design the best contract under which the vendor earns most by serving `target`.
+
+    Args:
+        counts: For each model, how many probes had each outcome, worst first. Rates do too, without `confidence`.
+        target: The model to pay for, or several of which any will do.
+        costs: What a response costs the vendor, by model: a number or `(low, high)`. Only these models take part.
+        cost_bound: Instead of `costs`, the most that the vendor can save on a response by switching models.
+        cost_robust: Hold for any costs within the same spread, not just for the ones given.
+        objective: "min-budget", "min-pay" or "min-variance".
+        shape: "monotone", "free", "threshold" or "all-or-nothing".
+        confidence: Allow for sampling error: the contract holds under the true distributions with this chance.
+        participation: Make the target's expected pay cover its cost, where `costs` gives it.
+        margin: By how much, per response, the target must beat every alternative.
+
+    Raises:
+        InputError: An argument cannot be used.
+        NoContractError: No contract meets the terms; the message says what stands in the way.
+    """
+    scores, terms = pose(
+        counts,
+        target,
+        costs=costs,
+        cost_bound=cost_bound,
+        cost_robust=cost_robust,
+        objective=objective,
+        shape=shape,
+        confidence=confidence,
+        participation=participation,
+        margin=margin,
+    )
+    return design(scores, terms)
+
+
+def pose(
+    counts: Counts,
+    target: str | Sequence[str],
+    *,
+    costs: Mapping[str, Cost] | None,
+    cost_bound: Amount | None,
+    cost_robust: bool,
+    objective: str,
+    shape: str,
+    confidence: float | None,
+    participation: bool,
+    margin: Amount,
+) -> tuple[Scores, Terms]:
+    """Check the arguments of `design_contract`."""
+    if costs is not None:
+        for model in costs:
+            if model not in counts:
+                raise InputError(f'"{model}" has a cost but no scores. {suggestion(model, counts)}')
+        for model in [target] if isinstance(target, str) else target:
+            if model in counts and model not in costs:
+                raise InputError(f'The target "{model}" has no cost. Add it to the costs.')
+        counts = {model: row for model, row in counts.items() if model in costs}
+    scores = Scores.of(counts)
+    terms = Terms(
+        targets=scores.targets(target),
+        costs=None if costs is None else {model: CostRange.of(model, costs[model]) for model in counts},
+        cost_bound=None if cost_bound is None else amount(cost_bound, "The cost bound"),
+        ranged=any(isinstance(cost, Sequence) and not isinstance(cost, str) for cost in (costs or {}).values()),
+        cost_robust=cost_robust,
+        objective=choice(Objective, objective),
+        shape=choice(Shape, shape),
+        confidence=confidence,
+        participation=participation,
+        margin=amount(margin, "The margin"),
+    )
+    if confidence is not None and not scores.sampled:
+        raise InputError("Rates without sample sizes cannot be certified. Give counts, or leave out the confidence.")
+    return scores, terms
+
+
+def design(scores: Scores, terms: Terms, *, whole_nanos: bool = False) -> Contract:
+    if contract := best_contract(scores, terms, whole_nanos=whole_nanos):
+        return contract
+    if terms.confidence is not None and (shortage := too_few_probes(scores, terms)):
+        raise NoContractError(f"The probes are too few to certify at {terms.confidence * 100:g}%. {shortage}")
+    raise NoContractError(" ".join(why_no_contract(terms.setting(scores, target), terms) for target in terms.targets))
+
+
+def best_contract(scores: Scores, terms: Terms, *, whole_nanos: bool = False) -> Contract | None:
+    """Appendix B.1: the best of the single-target contracts."""
+    contracts = []
+    for target in terms.targets:
+        setting = terms.setting(scores, target)
+        if payments := best_payments(setting, terms.objective, terms.shape, terms.risk, whole_nanos=whole_nanos):
+            contracts.append(describe(setting, payments, certified=terms.confidence is not None))
+    return min(contracts, key=lambda each: (each.value(terms.objective), each.expected_pay, each.budget), default=None)
+
+
+def describe(setting: Setting, payments: Sequence[Decimal], *, certified: bool) -> Contract:
+    def measure(objective: Objective) -> Decimal:
+        return Decimal(f"{objective_value(objective, setting.target_distribution, payments):.9g}")
+
+    uncertain = setting.scores.sampled and not certified
+    return Contract(
+        payments=tuple(payments),
+        target=setting.target,
+        expected_pay=measure(Objective.MIN_PAY),
+        budget=max(payments),
+        stdev=measure(Objective.MIN_VARIANCE),
+        certified=certified,
+        failure_chance=failure_chance(setting, [float(payment) for payment in payments]) if uncertain else None,
+    )
