@@ -1,0 +1,1 @@
+"""One module per ledger format, numbered from 0001."""

@@ -1,0 +1,153 @@
+"""The tables as they are today. Times are microseconds and days are days since 1970, in UTC; money is nano-units."""
+
+from sqlalchemy import JSON, BigInteger, Boolean, Column, ForeignKey, Index, Integer, MetaData, Table, Text
+
+REVISION = "0001"
+
+metadata = MetaData()
+
+agreements = Table(
+    "agreements",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("currency", Text, nullable=False),
+    Column("recalibrated_at", BigInteger),
+)
+
+judges = Table(
+    "judges",
+    metadata,
+    Column("fingerprint", Text, primary_key=True),
+    Column("settings", JSON, nullable=False),
+    Column("outcomes", JSON, nullable=False),
+)
+
+responses = Table(
+    "responses",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("agreement", Text, ForeignKey("agreements.name"), nullable=False),
+    Column("source", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("requested_at", BigInteger, nullable=False),
+    Column("imported", Boolean, nullable=False),
+    Column("judge", Text),  # the series that it is scored and priced in
+    Column("candidate", Text),
+    Column("prompt_key", Text),
+    Column("task_id", Text),
+    Column("sampled", Boolean),
+    Column("requested_model", Text),
+    Column("served_model", Text),
+    Column("vendor_id", Text),
+    Column("input_tokens", BigInteger),
+    Column("output_tokens", BigInteger),
+    Column("cached_tokens", BigInteger),
+    Column("cache_write_tokens", BigInteger),
+    Column("reasoning_tokens", BigInteger),
+    Column("raw_usage", Text),
+    Column("finish_reason", Text),
+    Column("error", Text),
+    Index("responses_in_order", "agreement", "source", "requested_at", "id"),
+)
+_has_candidate = responses.c.candidate.is_not(None)
+Index(
+    "probes_by_prompt",
+    responses.c.prompt_key,
+    responses.c.candidate,
+    sqlite_where=_has_candidate,
+    postgresql_where=_has_candidate,
+)
+
+# Apart from `responses`, so that sums never read text and pruning it touches no money.
+texts = Table(
+    "texts",
+    metadata,
+    Column("response", Text, ForeignKey("responses.id"), primary_key=True),
+    Column("task", Text),
+    Column("answer", Text, nullable=False),
+)
+
+# What is still to do. Deleting a job in the transaction that stores its result makes each happen once.
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("response", Text, ForeignKey("responses.id"), primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("agreement", Text, nullable=False),
+    Column("due_at", BigInteger, nullable=False),
+    Column("leased", Boolean, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Index("jobs_due", "agreement", "kind", "due_at"),
+)
+
+scores = Table(
+    "scores",
+    metadata,
+    Column("response", Text, ForeignKey("responses.id"), primary_key=True),
+    Column("judge", Text, ForeignKey("judges.fingerprint"), primary_key=True),
+    Column("outcome", Integer),  # its place on the judge's scale; null when unscored
+    Column("reason", Text),
+    Column("input_tokens", BigInteger),
+    Column("output_tokens", BigInteger),
+    Column("cost", BigInteger),  # null when unknown
+)
+
+probe_counts = Table(
+    "probe_counts",
+    metadata,
+    Column("agreement", Text, ForeignKey("agreements.name"), primary_key=True),
+    Column("judge", Text, ForeignKey("judges.fingerprint"), primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("candidate", Text, primary_key=True),
+    Column("model", Text, primary_key=True),  # what the candidate's name stood for; empty for imported scores
+    Column("outcome", Integer, primary_key=True),
+    Column("probes", BigInteger, nullable=False),
+    Column("measured", BigInteger, nullable=False),
+    Column("output_tokens", BigInteger, nullable=False),
+)
+
+probe_quotas = Table(
+    "probe_quotas",
+    metadata,
+    Column("agreement", Text, ForeignKey("agreements.name"), primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("used", Integer, nullable=False),
+)
+
+contracts = Table(
+    "contracts",
+    metadata,
+    Column("agreement", Text, ForeignKey("agreements.name"), primary_key=True),
+    Column("version", Integer, primary_key=True, autoincrement=False),
+    Column("judge", Text, ForeignKey("judges.fingerprint"), nullable=False),
+    Column("target", Text, nullable=False),
+    Column("outcomes", JSON, nullable=False),
+    Column("payments", JSON, nullable=False),
+    Column("certified", Boolean, nullable=False),
+    Column("counts", JSON, nullable=False),
+    Column("terms", JSON, nullable=False),
+    Column("reason", Text, nullable=False),
+    Column("issued_at", BigInteger, nullable=False),
+    Column("effective_from", BigInteger, nullable=False),
+    Column("fingerprint", Text, nullable=False),
+)
+
+payments = Table(
+    "payments",
+    metadata,
+    Column("response", Text, ForeignKey("responses.id"), primary_key=True),
+    Column("contract", Integer, nullable=False),
+    Column("amount", BigInteger),  # null when estimated: then it is the mean of its day's sample
+    Column("retroactive", Boolean, nullable=False),
+)
+
+# The judged sample that `estimated` responses are paid the mean of.
+sample_counts = Table(
+    "sample_counts",
+    metadata,
+    Column("agreement", Text, ForeignKey("agreements.name"), primary_key=True),
+    Column("contract", Integer, primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("outcome", Integer, primary_key=True),
+    Column("responses", BigInteger, nullable=False),
+)

@@ -1,0 +1,28 @@
+"""The few statements that SQLite and PostgreSQL spell alike but SQLAlchemy keeps apart."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+from pricing_plugin.ledger.database import Transaction
+
+
+def upsert(db: Transaction, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
+    return sqlite.insert(table) if db.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def add_to_counts(db: Transaction, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Add each row's numbers to the row with the same key, creating it if need be."""
+    if rows:
+        insert = upsert(db, table)
+        sums = {column.name: column + insert.excluded[column.name] for column in table.c if not column.primary_key}
+        db.execute(insert.on_conflict_do_update(index_elements=list(table.primary_key), set_=sums), rows)
+
+
+def storable(text: str | None, limit: int = 2000) -> str | None:
+    """PostgreSQL refuses NUL, and neither database takes half a surrogate pair. A vendor can send both."""
+    if text is None or (len(text) <= limit and text.isascii() and "\0" not in text):
+        return text
+    return text[:limit].replace("\0", "\ufffd").encode(errors="replace").decode()
