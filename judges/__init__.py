@@ -1,0 +1,1 @@
+"""The built-in judges. The core finds them by entry point, as it finds a third party's."""

@@ -290,6 +290,16 @@ def load_config(path: str | os.PathLike[str] | None = None) -> Config:
         raise InputError(f"{file.name}{', ' if place else ''}{place}: {cause}{ending}") from None
 
 
+def secret(variable: str, purpose: str) -> str:
+    """A key from the environment. No message ever quotes it."""
+    key = os.environ.get(variable, "").strip()
+    if not key:
+        raise InputError(f"Set the environment variable {variable} to the key for {purpose}.")
+    if not (key.isascii() and key.isprintable()):
+        raise InputError(f"The environment variable {variable} holds characters that no key has.")
+    return key
+
+
 def _read_text(path: Path) -> str:
     with open_bytes(path) as file, as_text(file, path.name) as text:
         content = text.read(MIB + 1)

@@ -14,12 +14,25 @@ from pricing_plugin.records import Generator, Judge
 
 def build_judge(kind: str, options: Mapping[str, Any]) -> Judge:
     judge: Judge = _build("judge", kind, options)
+    outcomes = list(getattr(judge, "outcomes", ()))
+    if len(outcomes) < 2 or len(set(outcomes)) < len(outcomes) or not all(isinstance(each, str) for each in outcomes):
+        raise InputError(f'The judge "{kind}" must list two or more different strings as its `outcomes`.')
     return judge
 
 
 def build_generator(kind: str, options: Mapping[str, Any]) -> Generator:
     generator: Generator = _build("adapter", kind, options)
     return generator
+
+
+def release(plugin: Judge | Generator) -> None:
+    if close := getattr(plugin, "close", None):
+        close()
+
+
+def concurrency_of(plugin: Judge | Generator) -> int:
+    """How many threads may call the plugin at once."""
+    return int(getattr(plugin, "concurrency", 1))
 
 
 @cache

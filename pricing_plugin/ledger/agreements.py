@@ -31,6 +31,12 @@ def lock(db: Transaction, name: str) -> None:
     db.execute(sa.select(agreements.c.name).where(agreements.c.name == name).with_for_update(key_share=True))
 
 
+def try_writing(db: Transaction) -> None:
+    """Changes nothing, but fails wherever a real write would, a full disk included."""
+    db.execute(agreements.insert().values(name="", currency=""))
+    db.execute(agreements.delete().where(agreements.c.name == ""))
+
+
 def recalibrated_at(db: Transaction, name: str) -> datetime | None:
     micros = db.scalar(sa.select(agreements.c.recalibrated_at).where(agreements.c.name == name))
     return None if micros is None else from_micros(micros)

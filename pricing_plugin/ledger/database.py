@@ -24,6 +24,7 @@ _ALEMBIC = threading.Lock()  # its context is a module global
 class Ledger:
     def __init__(self, url: str, *, lock_wait: float = LOCK_WAIT_SECONDS) -> None:
         self._engine = _engine(url, lock_wait)
+        self._lock_wait, self._turn = lock_wait, threading.Lock()
         self.is_sqlite = self._engine.dialect.name == "sqlite"
         self.name = (
             str(self._engine.url.database) if self.is_sqlite else self._engine.url.set(query={}).render_as_string()
@@ -38,10 +39,19 @@ class Ledger:
         """One consistent view, which blocks no writer."""
         return self._transaction("read", "BEGIN", "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
 
-    def write(self) -> AbstractContextManager[Transaction]:
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
         """All or nothing, and on disk when the block ends."""
-        # A deferred SQLite transaction that starts to write fails at once under contention, instead of waiting.
-        return self._transaction("write", "BEGIN IMMEDIATE", None)
+        # SQLite's writers wait by sleeping and trying again. Threads of one process can queue instead.
+        if self.is_sqlite and not self._turn.acquire(timeout=self._lock_wait):
+            raise LedgerError(f"Cannot write the ledger {self.name}: database is locked.")
+        try:
+            # A deferred SQLite transaction that starts to write fails at once under contention, instead of waiting.
+            with self._transaction("write", "BEGIN IMMEDIATE", None) as db:
+                yield db
+        finally:
+            if self.is_sqlite:
+                self._turn.release()
 
     def close(self) -> None:
         self._engine.dispose()

@@ -19,7 +19,7 @@ _NAME = 300
 _INSERT_RESPONSE, _INSERT_TEXT, _INSERT_JOB = responses.insert(), texts.insert(), jobs.insert()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stored:
     """A response as a judge or a prober needs it. The answer is None if it was never kept, or was pruned."""
 

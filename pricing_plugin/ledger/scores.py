@@ -12,7 +12,7 @@ from pricing_plugin.ledger.schema import probe_counts, scores, texts
 from pricing_plugin.ledger.schema import responses as rows
 from pricing_plugin.ledger.statements import add_to_counts, storable, upsert
 from pricing_plugin.money import to_nanos
-from pricing_plugin.records import Source, State, Usage, Verdict
+from pricing_plugin.records import State, Usage, Verdict
 from pricing_plugin.times import MICROS_PER_DAY
 
 
@@ -55,11 +55,11 @@ def probe_totals(which: sa.ColumnElement[bool]) -> sa.Select[Any]:
     )
 
 
-def unscored(db: Transaction, agreement: str, limit: int, after: str = "") -> list[str]:
-    """Responses that a judge failed on, and that still have text to judge."""
-    query = sa.select(rows.c.id).join_from(rows, texts).where(rows.c.agreement == agreement, rows.c.id > after)
-    query = query.where(rows.c.source.in_(list(Source)), rows.c.state == State.UNSCORED.value)
-    return list(db.scalars(query.order_by(rows.c.id).limit(limit)))
+def unscored(db: Transaction, agreement: str, limit: int, after: str) -> dict[str, str]:
+    """Responses that a judge failed on and that still have text to judge, each with that judge."""
+    query = sa.select(rows.c.id, rows.c.judge).join_from(rows, texts).order_by(rows.c.id).limit(limit)
+    query = query.where(rows.c.agreement == agreement, rows.c.state == State.UNSCORED.value, rows.c.id > after)
+    return {row.id: row.judge for row in db.execute(query.where(rows.c.judge.is_not(None)))}
 
 
 def judge_again(db: Transaction, agreement: str, judge: str, ids: Sequence[str]) -> None:
