@@ -206,6 +206,13 @@ class AgreementConfig(Section):
     tolerance: Share = 0.05
     notice: Duration = timedelta(0)
 
+    @property
+    def vendor_models(self) -> tuple[str, ...]:
+        """The names under which the vendor sells this agreement's model. With none, it covers every model."""
+        if self.vendor.model is not None:
+            return (self.vendor.model, *self.vendor.aliases)
+        return (*self.target, *filter(None, (self.candidates[name].model for name in self.target)), *self.vendor.aliases)
+
     @field_validator("target", mode="before")
     @classmethod
     def _one_or_many(cls, target: Any) -> Any:
@@ -244,6 +251,7 @@ class GatewayConfig(Section):
 
 class Config(Section):
     ledger: Annotated[str, Field(validate_default=True)] = "sqlite:///pricing.db"
+    broker: Annotated[str, Field(pattern="^(rediss?|redis\\+socket)://")] | None = None
     gateway: GatewayConfig = GatewayConfig()
     agreements: Annotated[Mapping[Name, AgreementConfig], Field(min_length=1)]
 

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
 
 from pricing_plugin.errors import InputError
 
@@ -11,6 +12,16 @@ MICROS_PER_DAY = 86_400_000_000
 _MICROSECOND = timedelta(microseconds=1)
 _SECONDS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 _LONGEST = timedelta(days=36_500)
+
+
+class Period(NamedTuple):
+    """From `start` up to, but not including, `end`. None leaves that side open."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+
+
+ALL_TIME = Period()
 
 
 def now() -> datetime:
@@ -30,8 +41,8 @@ def day_number(time: datetime) -> int:
     return (time - EPOCH).days
 
 
-def midnight(day: date) -> datetime:
-    return datetime(day.year, day.month, day.day, tzinfo=UTC)
+def day_of(number: int) -> date:
+    return EPOCH.date() + timedelta(days=number)
 
 
 def parse_duration(text: str) -> timedelta:

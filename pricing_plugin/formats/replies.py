@@ -10,7 +10,7 @@ from typing import Any
 from pricing_plugin.records import Generation, State, Usage, message_text
 
 _MAX_TOKENS = 10**12
-_FINAL_EVENTS = ("response.completed", "response.incomplete", "response.failed")
+FINAL_EVENTS = ("response.completed", "response.incomplete", "response.failed")
 
 
 class Reply:
@@ -74,7 +74,7 @@ class Reply:
         if "choices" in body:
             for choice in _items(body["choices"]):
                 self._add_choice(choice)
-        elif kind in _FINAL_EVENTS or (body is event and "output" in body):
+        elif kind in FINAL_EVENTS or (body is event and "output" in body):
             self._add_response(body)
 
     def end(self) -> None:

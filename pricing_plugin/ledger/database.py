@@ -56,6 +56,11 @@ class Ledger:
     def close(self) -> None:
         self._engine.dispose()
 
+    def forget_connections(self) -> None:
+        """For the child of a fork, whose connections are its parent's."""
+        self._engine.dispose(close=False)
+        self._turn = threading.Lock()
+
     def __enter__(self) -> Self:
         return self
 

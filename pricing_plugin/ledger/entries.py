@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,9 +12,9 @@ from pricing_plugin.ledger import agreements, contracts
 from pricing_plugin.ledger.database import Transaction
 from pricing_plugin.ledger.payments import samples
 from pricing_plugin.ledger.schema import payments, responses, scores
-from pricing_plugin.money import from_nanos, to_nanos
+from pricing_plugin.money import to_nanos
 from pricing_plugin.records import IssuedContract, Source, State, Usage
-from pricing_plugin.times import MICROS_PER_DAY, from_micros, to_micros
+from pricing_plugin.times import MICROS_PER_DAY, Period, from_micros, to_micros
 
 
 class Entry(NamedTuple):
@@ -63,9 +62,6 @@ class Entry(NamedTuple):
             self.input_tokens, self.output_tokens, self.cached_tokens, self.cache_write_tokens, self.reasoning_tokens
         )
 
-    @property
-    def payment(self) -> Decimal | None:
-        return None if self.nanos is None else from_nanos(self.nanos)
 
 
 _OWN_SCORE = (scores.c.response == responses.c.id) & (scores.c.judge == responses.c.judge)
@@ -79,11 +75,8 @@ _QUERY = sa.select(
 ).select_from(responses.outerjoin(scores, _OWN_SCORE).outerjoin(payments))
 
 
-def entries(
-    db: Transaction, agreement: str, source: Source, start: datetime | None = None, end: datetime | None = None
-) -> Iterator[Entry]:
-    """From `start` up to, but not including, `end`."""
-    query = _QUERY.where(within(agreement, source, start, end)).order_by(responses.c.requested_at, responses.c.id)
+def entries(db: Transaction, agreement: str, source: Source, period: Period) -> Iterator[Entry]:
+    query = _QUERY.where(within(agreement, source, period)).order_by(responses.c.requested_at, responses.c.id)
     return _complete(db, agreement, query)
 
 
@@ -96,7 +89,8 @@ def entry(db: Transaction, response: str) -> tuple[str, Entry] | None:
     return agreement, found
 
 
-def within(agreement: str, source: Source, start: datetime | None, end: datetime | None) -> sa.ColumnElement[bool]:
+def within(agreement: str, source: Source, period: Period) -> sa.ColumnElement[bool]:
+    start, end = period
     return sa.and_(
         responses.c.agreement == agreement,
         responses.c.source == source.value,

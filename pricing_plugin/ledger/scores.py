@@ -1,19 +1,29 @@
 """Writes judges' verdicts, and keeps the running counts of probes in step with them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from pricing_plugin.ledger import jobs, responses
 from pricing_plugin.ledger.database import Transaction
+from pricing_plugin.ledger.entries import within
 from pricing_plugin.ledger.jobs import Kind
 from pricing_plugin.ledger.schema import probe_counts, scores, texts
 from pricing_plugin.ledger.schema import responses as rows
 from pricing_plugin.ledger.statements import add_to_counts, storable, upsert
 from pricing_plugin.money import to_nanos
-from pricing_plugin.records import State, Usage, Verdict
-from pricing_plugin.times import MICROS_PER_DAY
+from pricing_plugin.records import Source, State, Usage, Verdict
+from pricing_plugin.times import MICROS_PER_DAY, Period
+
+
+class Spent(NamedTuple):
+    verdicts: int
+    known: int
+    """The verdicts whose cost is known."""
+    nanos: int
+    input_tokens: int
+    output_tokens: int
 
 
 def record(
@@ -73,6 +83,14 @@ def judge_again(db: Transaction, agreement: str, judge: str, ids: Sequence[str])
     responses.update(db, probes, state=State.SCORED.value)
     jobs.add(db, agreement, Kind.SETTLE, scored - probes)
     jobs.add(db, agreement, Kind.JUDGE, set(ids) - scored)
+
+
+def spending(db: Transaction, agreement: str, period: Period) -> Spent:
+    """On the responses requested in the period, under every judge. An imported score cost us nothing."""
+    sums = (sa.func.sum(scores.c[name]) for name in ("cost", "input_tokens", "output_tokens"))
+    query = sa.select(sa.func.count(), sa.func.count(scores.c.cost), *sums).join_from(rows, scores)
+    found = [db.execute(query.where(within(agreement, source, period))).one() for source in Source]
+    return Spent(*(sum(int(value or 0) for value in column) for column in zip(*found, strict=True)))
 
 
 def _insert(db: Transaction, new: list[dict[str, Any]]) -> None:

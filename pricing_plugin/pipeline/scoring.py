@@ -36,7 +36,8 @@ def scoring(agreement: Agreement) -> LeasedWork[Verdict]:
     def score(response: Stored) -> Verdict:
         if response.task is None or response.answer is None:
             return Verdict(None, "There is no text to judge: it was never logged, or was pruned.")
-        return verdict_on(agreement.judge(str(response.judge)), response.task, response.answer)
+        judge = agreement.judge(str(response.judge))
+        return verdict_on(judge, agreement.with_answer_key(response.task), response.answer)
 
     def store(db: Transaction, verdicts: Mapping[Stored, Verdict]) -> None:
         by_series: dict[str, dict[str, Verdict]] = defaultdict(dict)

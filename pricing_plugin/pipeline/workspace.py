@@ -3,6 +3,7 @@
 import json
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -76,10 +77,14 @@ class Agreement:
             return read_tasks(source.file, options)[: source.limit]
         return load_dataset_tasks(str(source.dataset), source.subset, source.split, source.limit, options)
 
-    def known_task(self, task_id: str | None, prompt: str) -> Task | None:
-        """The calibration task that a live request repeats, by its id or else word for word."""
+    def with_answer_key(self, task: Task) -> Task:
+        """A live request with no reference or tests gets those of the task that it names, or repeats word for word."""
+        if task.reference is not None or task.tests is not None:
+            return task
         by_id, by_prompt = self._task_index
-        return by_prompt.get(prompt) if task_id is None else by_id.get(task_id)
+        asked_once = sum(turn.get("role") == "user" for turn in task.prompt.messages) == 1
+        known = by_id.get(task.task_id) or (by_prompt.get(task.prompt.text) if asked_once else None)
+        return replace(known, prompt=task.prompt) if known else task
 
     def close(self) -> None:
         for plugin in (*self._judges.values(), *self._generators.values()):
@@ -87,8 +92,9 @@ class Agreement:
 
     @cached_property
     def _task_index(self) -> tuple[dict[str | None, Task], dict[str, Task]]:
-        alone = [task for task in self.tasks if len(task.prompt.messages) == 1]
-        return {task.task_id: task for task in self.tasks}, {task.prompt.text: task for task in alone}
+        by_prompt = {task.preamble: task for task in self.tasks if task.preamble}
+        by_prompt |= {task.prompt.text: task for task in self.tasks if len(task.prompt.messages) == 1}
+        return {task.task_id: task for task in self.tasks}, by_prompt
 
     def _register(self) -> None:
         """Writes only what is new, so that a report never waits for a writer."""

@@ -1,0 +1,17 @@
+"""The gateway's own errors, as replies that OpenAI's clients understand."""
+
+import json
+
+
+class Refusal(Exception):
+    def __init__(self, status: int, code: str, message: str, headers: dict[str, str] | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.headers = {"content-type": "application/json", **(headers or {})}
+        error = {"message": message, "type": "pricing_plugin_error", "param": None, "code": code}
+        self.body = json.dumps({"error": error}).encode()
+
+    @property
+    def event(self) -> bytes:
+        """For a stream that has already begun."""
+        return b"data: %b\n\n" % self.body
