@@ -161,6 +161,8 @@ class TasksConfig(Section):
     split: str = "test"
     limit: Annotated[int, Field(ge=1)] | None = None
     columns: Mapping[str, str] = {}
+    encoding: str | None = None
+    sheet: str | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -280,9 +282,13 @@ def ledger_url(url: str, folder: Path) -> str:
     return f"sqlite:///{folder / Path(url.removeprefix('sqlite:///')).expanduser()}"
 
 
+def config_path(path: str | os.PathLike[str] | None) -> Path:
+    """`path`, else the file that PRICING_CONFIG names, else pricing.toml in the working folder."""
+    return Path(path or os.environ.get("PRICING_CONFIG") or DEFAULT_PATH)
+
+
 def load_config(path: str | os.PathLike[str] | None = None) -> Config:
-    """Read `path`, else the file that PRICING_CONFIG names, else pricing.toml in the working folder."""
-    file = Path(path or os.environ.get("PRICING_CONFIG") or DEFAULT_PATH)
+    file = config_path(path)
     if not file.exists():
         raise InputError(f"There is no {file}. Write one with `pricing-plugin init`, or point to it with --config.")
     try:

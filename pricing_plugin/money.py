@@ -1,6 +1,7 @@
 """Exact money: `Decimal` in code, integer nano-units in the ledger, cents only on a total."""
 
-from decimal import ROUND_HALF_EVEN, Decimal
+from collections.abc import Sequence
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 from pricing_plugin.errors import InputError
 
@@ -26,6 +27,12 @@ def to_cents(total: Decimal) -> Decimal:
     return total.quantize(CENT, ROUND_HALF_EVEN)
 
 
+def expected(payments: Sequence[Decimal], counts: Sequence[int]) -> Decimal:
+    """The mean payment over responses with these counts per outcome, to twelve digits."""
+    total = sum((payment * count for payment, count in zip(payments, counts, strict=True)), Decimal(0))
+    return Context(prec=12).divide(total, sum(counts))
+
+
 def plain(amount: Decimal) -> str:
     """Every digit of the amount, with no exponent and no trailing zeros."""
     return f"{amount.normalize():f}" if amount else "0"
@@ -35,3 +42,8 @@ def brief(amount: Decimal | float, digits: int = 4) -> str:
     """The amount to a few significant digits, for reading rather than for paying."""
     exact = Decimal(amount)
     return plain(round(exact, max(digits - 1 - exact.adjusted(), 0)))
+
+
+def readable(total: Decimal) -> str:
+    """A total in cents, or in more digits where cents would hide it."""
+    return f"{to_cents(total):,}" if abs(total) >= 1 or to_cents(total) == total else brief(total)

@@ -1,7 +1,7 @@
 """Counts and costs in, a contract out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from pricing_plugin.contracts.confidence import failure_chance
@@ -92,8 +92,9 @@ def pose(
     confidence: float | None,
     participation: bool,
     margin: Amount,
+    are_rates: bool = False,
 ) -> tuple[Scores, Terms]:
-    """Check the arguments of `design_contract`."""
+    """Check the arguments of `design_contract`. Rates of 0 and 1 look like counts, unless `are_rates` says."""
     if costs is not None:
         for model in costs:
             if model not in counts:
@@ -102,7 +103,7 @@ def pose(
             if model in counts and model not in costs:
                 raise InputError(f'The target "{model}" has no cost. Add it to the costs.')
         counts = {model: row for model, row in counts.items() if model in costs}
-    scores = Scores.of(counts)
+    scores = replace(Scores.of(counts), sampled=False) if are_rates else Scores.of(counts)
     terms = Terms(
         targets=scores.targets(target),
         costs=None if costs is None else {model: CostRange.of(model, costs[model]) for model in counts},

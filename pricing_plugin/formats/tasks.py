@@ -1,6 +1,7 @@
 """Task sets, from a file or through `datasets`: plain prompts, conversations, HumanEval, MBPP and MT-Bench."""
 
 import ast
+import builtins
 import contextlib
 import itertools
 import re
@@ -61,12 +62,15 @@ def _task(row: Row, task_id: str) -> Task:
             f"Complete this Python function. Reply with all of it in one code block.\n\n```python\n{prompt.text}```"
         )
         return Task(Prompt.from_text(request), task_id, tests=tests, preamble=prompt.text, entry_point=entry_point)
-    if tests and (signatures := _signatures(row.text("solution") or "", tests)):
+    signatures = _signatures(row.text("solution") or "", tests) if tests else ""
+    if signatures:
         # MBPP's prompts name no function. Harnesses show the tests instead, but those must not reach the vendor.
         prompt = Prompt.from_text(f"{prompt.text}\n\nReply with one Python code block that defines:\n{signatures}")
     if tests and (setup := _joined(row, "test_setup")):
         tests = f"{setup}\n{tests}"
-    return Task(prompt, task_id, reference=_reference(row), tests=tests)
+    # To the tests a builtin's name means the builtin, unless the task itself asks for a function of that name.
+    shadowing = next((name for name in re.findall(r"^def (\w+)", signatures, re.M) if hasattr(builtins, name)), None)
+    return Task(prompt, task_id, reference=_reference(row), tests=tests, entry_point=shadowing)
 
 
 def _prompt(row: Row) -> Prompt:

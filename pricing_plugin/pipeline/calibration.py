@@ -29,11 +29,10 @@ class Calibration:
 
 
 def calibrate(
-    agreement: Agreement, *, limit: int | None = None, max_age: timedelta | None = None, progress: Progress = no_progress
+    agreement: Agreement, tasks: list[Task], max_age: timedelta | None = None, progress: Progress = no_progress
 ) -> Calibration:
     """A probe younger than `max_age`, by default the agreement's window, is not made again."""
     series = agreement.require_candidates("calibrate")
-    tasks = agreement.tasks[:limit]
     if not tasks:
         raise InputError(f'The agreement "{agreement.name}" has no tasks. Set tasks = "FILE", or import scores.')
     candidates = [name for name, candidate in agreement.config.candidates.items() if candidate.can_generate]

@@ -72,10 +72,16 @@ class Agreement:
         source = self.config.tasks
         if source is None:
             return []
-        options = ReadOptions(columns=source.columns)
-        if source.file is not None:
-            return read_tasks(source.file, options)[: source.limit]
-        return load_dataset_tasks(str(source.dataset), source.subset, source.split, source.limit, options)
+        options = ReadOptions(source.columns, encoding=source.encoding, sheet=source.sheet)
+        try:
+            if source.file is not None:
+                return read_tasks(source.file, options)[: source.limit]
+            return load_dataset_tasks(str(source.dataset), source.subset, source.split, source.limit, options)
+        except InputError as error:
+            if " --" not in str(error):
+                raise
+            table = 'tasks = { file = "FILE", columns = { prompt = "NAME" }, encoding = "…", sheet = "…" }'
+            raise InputError(f"{error} For an agreement's own tasks, that goes in pricing.toml: {table}.") from None
 
     def with_answer_key(self, task: Task) -> Task:
         """A live request with no reference or tests gets those of the task that it names, or repeats word for word."""

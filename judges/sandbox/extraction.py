@@ -1,0 +1,131 @@
+"""Finds the code in an answer as models write them: a body or a whole function, fenced or not, amid prose."""
+
+import ast
+import re
+import textwrap
+from collections.abc import Iterator
+
+_FENCE = re.compile(r"^[ \t]*(?:`{3,}|~{3,})[ \t]*([\w+-]*)[^\n`]*$\n?|(?<=[^\s`])[ \t]*```(py\w*|)[ \t]*$\n?", re.M)
+_TAGS = re.compile(r"^[ \t]*(?:</?(?:code|answer|solution)>|\[/?PYTHON\])[ \t]*$", re.M | re.I)
+_OPENS_CODE = re.compile(r"(async def|def|class|import) \w|from [\w.]+ import |@\w|\w+ ?= ?\S|[ \t]+\S")
+_DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
+_MOST_TRIMS = 50
+
+
+def extract(answer: str, preamble: str) -> list[tuple[list[ast.stmt], bool]]:
+    """Runs of statements in order, each with whether it must succeed. An example of use need not.
+
+    Raises `SyntaxError` if the answer defines nothing that parses.
+    """
+    answer = answer.replace("\r\n", "\n")
+    try:
+        blocks = [_parse(answer, preamble)]
+        first_error = None
+    except SyntaxError as error:
+        blocks, first_error = [], error
+    if not any(map(_defines, blocks)):
+        blocks, errors = [], []
+        for piece in _pieces(_TAGS.sub("```", answer)):
+            try:
+                blocks.append(_parse_amid_prose(piece, preamble))
+            except SyntaxError as error:
+                errors += [error] if re.search(r"^\s*(def|return) ", piece, re.M) else []
+        if not any(map(_defines, blocks)):
+            raise next(iter(errors), None) or SyntaxError("it holds no code") from first_error
+    return [run for block in blocks for run in _runs(block)]
+
+
+def completed(preamble: str) -> ast.Module:
+    """A prompt may stop at a bare signature."""
+    try:
+        return ast.parse(preamble)
+    except SyntaxError:
+        return ast.parse(f"{preamble.rstrip()}\n    pass")
+
+
+def _pieces(answer: str) -> Iterator[str]:
+    """The fenced blocks. Text before the first fence comes too: a base model may close a fence that it never opened."""
+    fences = list(_FENCE.finditer(answer))
+    before = answer[: fences[0].start()] if fences else answer
+    is_code = bool(re.search(r"^(def \w+\(|[ \t]+return\b)", before, re.M))
+    if is_code or not fences:
+        yield before
+    if is_code and len(fences) % 2 and not (fences[0][1] or fences[0][2]):
+        del fences[0]
+    ends = [fence.start() for fence in fences[1:]] + [len(answer)]
+    for opening, end in list(zip(fences, ends, strict=False))[::2]:
+        language = (opening[1] or opening[2] or "py").lower()
+        if language.startswith("py") or language == "code":
+            yield answer[opening.end() : end]
+
+
+def _parse_amid_prose(piece: str, preamble: str) -> list[ast.stmt]:
+    """Prose may stand before the code, and between or after its top-level statements, but never inside one."""
+    lines = piece.split("\n")
+    start = next((at for at, line in enumerate(lines) if _OPENS_CODE.match(line)), 0)
+    for _ in range(_MOST_TRIMS):
+        try:
+            return _parse("\n".join(lines), preamble)
+        except SyntaxError as error:
+            at = min((error.lineno or 1) - 1, len(lines) - 1)
+            if start:
+                lines, start = lines[start:], 0
+            elif at < 0 or not lines[at] or _OPENS_CODE.match(lines[at]):
+                raise
+            else:
+                resumes = (n for n in range(at + 1, len(lines)) if re.match(r"(def|class|import|from) \w", lines[n]))
+                del lines[at : next(resumes, len(lines))]
+    raise SyntaxError("it holds more prose than code")
+
+
+def _parse(code: str, preamble: str) -> list[ast.stmt]:
+    is_indented = bool(re.match(r"(?:[ \t]*(?:#.*)?\n)*[ \t]+[^\s#]", code))
+    try:
+        statements = ast.parse(textwrap.dedent(code) if is_indented else code).body
+        if not (preamble and any(map(_returns, statements))) and not (is_indented and not _defines(statements)):
+            return statements
+    except SyntaxError:
+        if not preamble or not (is_indented or re.search(r"^[ \t]+return\b", code, re.M)):
+            raise
+        if not is_indented and re.search(r"^(async )?def ", code, re.M):
+            raise
+    return _as_body(code, preamble, is_indented)
+
+
+def _as_body(code: str, preamble: str, is_indented: bool) -> list[ast.stmt]:
+    """The rest of the prompt's last function: as written, indented anew, or with only its first line stripped."""
+    head = preamble.rstrip() + "\n"
+    bodies = [code] if is_indented else []
+    bodies += [textwrap.indent(textwrap.dedent(code), "    "), f"    {code.lstrip(' ')}"]
+    errors = []
+    for body in bodies:
+        try:
+            return ast.parse(head + body).body
+        except SyntaxError as error:
+            error.lineno = (error.lineno or 1) - head.count("\n")
+            errors.append(error)
+    raise errors[0]
+
+
+def _returns(node: ast.AST) -> bool:
+    """Whether a statement returns or yields from outside any function, which makes it part of a body."""
+    if isinstance(node, (*_DEFINITIONS, ast.Lambda)):
+        return False
+    return isinstance(node, ast.Return | ast.Yield) or any(map(_returns, ast.iter_child_nodes(node)))
+
+
+def _defines(statements: list[ast.stmt]) -> bool:
+    return any(isinstance(each, (*_DEFINITIONS, ast.Assign, ast.Import, ast.ImportFrom)) for each in statements)
+
+
+def _runs(block: list[ast.stmt]) -> Iterator[tuple[list[ast.stmt], bool]]:
+    last = max((at for at, each in enumerate(block, 1) if isinstance(each, _DEFINITIONS)), default=0)
+    yield [each for each in block[:last] if not _only_shows(each)], True
+    yield from (([each], False) for each in block[last:] if not _only_shows(each))
+
+
+def _only_shows(statement: ast.stmt) -> bool:
+    match statement:
+        case ast.Assert() | ast.Expr(ast.Call(ast.Name("print"))):
+            return True
+    return False

@@ -1,0 +1,107 @@
+"""The judge's side of the sandbox: starts launchers as they are needed, and hands each check to an idle one."""
+
+import json
+import os
+import queue
+import shutil
+import socket
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from pricing_plugin.errors import InputError
+from pricing_plugin.records import Verdict
+
+from .channel import Channel, ChannelError
+
+_START = "import sys; sys.path.append(sys.argv.pop()); from sandbox.launcher import main; sys.path.pop(); main()"
+
+
+class Pool:
+    def __init__(self, settings: Mapping[str, float]) -> None:
+        self._settings = settings
+        self._idle: queue.SimpleQueue[_Launcher] = queue.SimpleQueue()
+
+    def check(self, tests: str, preamble: str, entry_point: str | None, answer: str) -> Verdict:
+        """Raises `ChannelError` if the sandbox itself broke. The next check gets a new one."""
+        try:
+            launcher = self._idle.get_nowait()
+        except queue.Empty:
+            launcher = _Launcher(self._settings)
+        try:
+            verdict = launcher.check([tests, preamble, entry_point, answer])
+        except BaseException:
+            launcher.close()
+            raise
+        self._idle.put(launcher)
+        return verdict
+
+    def close(self) -> None:
+        while not self._idle.empty():
+            self._idle.get().close()
+
+
+class _Launcher:
+    def __init__(self, settings: Mapping[str, float]) -> None:
+        if os.name != "posix":
+            raise InputError("The unit-test judge needs Linux, or macOS with no sandbox. On Windows, use WSL 2.")
+        self._scratch = tempfile.mkdtemp(prefix="pricing-sandbox-")
+        self._control, theirs = socket.socketpair()
+        self._replies = Channel(self._control.fileno())
+        packages = list({sysconfig.get_path("purelib"), sysconfig.get_path("platlib")})
+        arguments = json.dumps([theirs.fileno(), dict(settings), packages]), str(Path(__file__).parent.parent)
+        # A new interpreter, not a fork: it has none of this process's memory, and only this environment.
+        environment = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "HOME": self._scratch, "TMPDIR": self._scratch}
+        environment |= {name: os.environ[name] for name in ("LD_LIBRARY_PATH",) if name in os.environ}
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-S", "-P", "-B", "-X", "utf8", "-c", _START, *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                cwd=self._scratch,
+                env=environment,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,
+            )
+        try:
+            obstacle = self._replies.receive()
+        except ChannelError:
+            obstacle = "its interpreter did not start"
+        if obstacle:
+            self.close()
+            raise InputError(
+                f"There is no sandbox for the vendor's code here: {obstacle}. To run it unconfined, on a machine "
+                'that holds nothing of value, set sandbox = "none" (for `judge`, --sandbox none).'
+            )
+
+    def check(self, task: list[str | None]) -> Verdict:
+        ours, theirs = socket.socketpair()
+        with ours:
+            with theirs:
+                socket.send_fds(self._control, [b"."], [theirs.fileno()])
+            examiner, said = Channel(ours.fileno()), None
+            with suppress(ChannelError):
+                examiner.send(task)
+                while not isinstance(said, list):
+                    said = examiner.receive()
+        limit = self._replies.receive()
+        if said in (None, "loaded") or (isinstance(said, list) and said[0] is None):
+            reason = said[1] if isinstance(said, list) else "The tests stopped or ran out of time before they used the answer."
+            return Verdict(None, reason)
+        if limit:
+            return Verdict("fail", f"The answer went over the limit of {limit}.")
+        return Verdict(*said) if isinstance(said, list) else Verdict("fail", "The tests crashed on what the answer gave.")
+
+    def close(self) -> None:
+        self._control.close()
+        try:
+            self._process.wait(5)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        shutil.rmtree(self._scratch, ignore_errors=True)

@@ -1,0 +1,149 @@
+"""The commands that read the ledger: `contracts`, `statement` and `export`."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pricing_plugin.cli import options
+from pricing_plugin.cli.files import text_output, write_csv, write_json_lines
+from pricing_plugin.cli.terminal import say, show_json, show_table
+from pricing_plugin.money import plain, to_cents
+from pricing_plugin.records import IssuedContract, Source
+from pricing_plugin.report.wording import moment, payment_steps, span
+
+if TYPE_CHECKING:
+    from pricing_plugin.pipeline.statement import Line, Spending, Statement
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    JSONL = "jsonl"
+
+
+def contracts(
+    context: typer.Context,
+    name: options.AgreementName = None,
+    config: options.ConfigPath = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """List the contracts issued, oldest first."""
+    from pricing_plugin.pipeline.books import issued_contracts
+
+    with options.open_agreement(context, config, name) as agreement:
+        issued = issued_contracts(agreement)
+    if as_json:
+        show_json([contract_json(contract) for contract in issued])
+        return
+    for contract in issued:
+        show_contract(contract, agreement.config.currency)
+    if not issued:
+        say("No contract has been issued. Run `calibrate`, then `recalibrate`.")
+
+
+def contract_json(contract: IssuedContract) -> dict[str, Any]:
+    return {**asdict(contract), "status": contract.label}
+
+
+def show_contract(contract: IssuedContract, currency: str) -> None:
+    say(f'Contract {contract.version} for "{contract.target}": {contract.label}', style="bold")
+    probes = ", ".join(f'{sum(row):,} of "{model}"' for model, row in contract.counts.items())
+    say(f"In force from {moment(contract.effective_from)}. {contract.reason}", f"Probes: {probes}.", "")
+    show_table(["Outcome", f"{currency} per response"], payment_steps(contract.outcomes, contract.payments))
+
+
+def statement(
+    context: typer.Context,
+    start: options.Start = None,
+    end: options.End = None,
+    contract: Annotated[int | None, typer.Option(help="Show what this version would have paid instead.")] = None,
+    name: options.AgreementName = None,
+    config: options.ConfigPath = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Show what is owed, beside the pay-per-token bill."""
+    from pricing_plugin.pipeline import statement as pipeline
+
+    period = options.period_of(start, end)
+    with options.open_agreement(context, config, name) as agreement:
+        result = pipeline.statement(agreement, period, contract)
+    if as_json:
+        show_json(_statement_json(result))
+    else:
+        _show_statement(result)
+
+
+def export(
+    context: typer.Context,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Default: standard output.")] = None,
+    kind: Annotated[Format | None, typer.Option("--format", help="Default: by the file's name, or csv.")] = None,
+    source: Annotated[Source | None, typer.Option(help="Default: both.")] = None,
+    start: options.Start = None,
+    end: options.End = None,
+    name: options.AgreementName = None,
+    config: options.ConfigPath = None,
+    as_json: Annotated[bool, typer.Option("--json", help="The same as --format jsonl.")] = False,
+) -> None:
+    """Write one row per response, with its score and payment."""
+    from pricing_plugin.pipeline.books import COLUMNS, export_rows
+
+    period = options.period_of(start, end)
+    named_json = kind is None and output is not None and output.suffix in (".jsonl", ".json", ".ndjson")
+    with text_output(output) as file, options.open_agreement(context, config, name) as agreement:
+        rows = export_rows(agreement, source, period)
+        if as_json or named_json or kind is Format.JSONL:
+            write_json_lines(file, rows)
+        else:
+            write_csv(file, COLUMNS, rows)
+
+
+def _statement_json(result: "Statement") -> dict[str, Any]:
+    def spent(spending: "Spending") -> dict[str, Any]:
+        return {"amount": spending.amount, "known": spending.known, "unknown": spending.unknown}
+
+    def lines(key: str, by: Mapping[Any, "Line"]) -> list[dict[str, Any]]:
+        return [
+            {key: name, "responses": line.responses, "total": line.total, "per_token": line.per_token.amount}
+            for name, line in by.items()
+        ]
+
+    by_contract = lines("contract", result.by_contract)
+    tokens = dict(zip(("input_tokens", "output_tokens"), result.judge_tokens, strict=True))
+    return {
+        "agreement": result.agreement,
+        "currency": result.currency,
+        "from": result.period.start,
+        "until": result.period.end,
+        "total": result.total,
+        "total_rounded": str(to_cents(result.total)),
+        "interval": result.interval,
+        "responses": sum(result.states.values()),
+        "states": result.states,
+        "retroactive": result.retroactive,
+        "what_if": result.what_if and {"contract": result.what_if, "not_comparable": result.not_comparable},
+        "per_token": {**spent(result.per_token), "price_sources": result.price_sources},
+        "judging": {**spent(result.judging), **tokens},
+        "probing": spent(result.probing),
+        "by_day": lines("day", result.by_day),
+        "by_contract": [{**line, "status": result.contracts[line["contract"]].label} for line in by_contract],
+        "by_outcome": lines("outcome", result.by_outcome),
+    }
+
+
+def _show_statement(result: "Statement") -> None:
+    from pricing_plugin.report import statement_prose as prose
+
+    say(f'Statement for "{result.agreement}", {span(result.period)}, in {result.currency}', style="bold")
+    say("")
+    show_table(["Item", "Amount", "Note"], prose.totals(result), labels=3)
+    say(*prose.remarks(result), "")
+    by_contract = {f"{n} ({result.contracts[n].label})": line for n, line in result.by_contract.items()}
+    for title, lines in (("Day", result.by_day), ("Contract", by_contract), ("Outcome", result.by_outcome)):
+        rows = [
+            [name, f"{line.responses:,}", plain(line.total), prose.exact(line.per_token)] for name, line in lines.items()
+        ]
+        if rows:
+            show_table([title, "Responses", "Owed", "Per token"], rows)

@@ -1,0 +1,95 @@
+"""From an empty folder to a contract: `init`, `calibrate` and `recalibrate`."""
+
+from importlib import resources
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pricing_plugin.cli import options
+from pricing_plugin.cli.books import contract_json, show_contract
+from pricing_plugin.cli.terminal import complain, progress_bars, say, show_json, show_table
+from pricing_plugin.errors import InputError
+from pricing_plugin.formats.tasks import read_tasks
+from pricing_plugin.times import parse_duration
+from pricing_plugin.report.wording import counted
+
+
+def init(context: typer.Context, config: options.ConfigPath = None, as_json: options.AsJson = False) -> None:
+    """Write a commented pricing.toml."""
+    from pricing_plugin.config import config_path
+
+    path = config_path(options.chosen_config(context, config))
+    try:
+        with path.open("xb") as file:
+            file.write(resources.files("pricing_plugin.cli").joinpath("template.toml").read_bytes())
+    except FileExistsError:
+        raise InputError(f"{path} already exists, and is left as it is.") from None
+    if as_json:
+        show_json({"config": path})
+    else:
+        say(f"Wrote {path}. Fill in your vendor, candidates and tasks, then run `pricing-plugin calibrate`.")
+
+
+def calibrate(
+    context: typer.Context,
+    tasks: Annotated[Path | None, typer.Option(help="A task file to use instead of the agreement's.")] = None,
+    limit: Annotated[int | None, typer.Option(min=1, help="Only the first so many tasks.")] = None,
+    max_age: Annotated[
+        str | None, typer.Option(help="Probe again where the last probe is older, such as 7d. Default: the window.")
+    ] = None,
+    column: options.Columns = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    name: options.AgreementName = None,
+    config: options.ConfigPath = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Send the tasks to every candidate, and judge the answers. Resumes where it stopped."""
+    from pricing_plugin.pipeline import calibration
+
+    age = parse_duration(max_age) if max_age else None
+    with options.open_agreement(context, config, name) as agreement:
+        source = tasks or (agreement.config.tasks.file if agreement.config.tasks else None)
+        if source and (tasks or column or encoding or sheet):
+            chosen = read_tasks(source, options.read_options(column, encoding, sheet))
+        else:
+            chosen = agreement.tasks
+        try:
+            with progress_bars() as progress:
+                result = calibration.calibrate(agreement, chosen[:limit], age, progress)
+        except KeyboardInterrupt:
+            complain("Every answer so far is saved. Run `calibrate` again to go on.", "Stopped")
+            raise
+        outcomes = agreement.outcomes
+    counts = {candidate: tally.counts for candidate, tally in result.tallies.items()}
+    if as_json:
+        show_json({"generated": result.generated, "reused": result.reused, "outcomes": outcomes, "counts": counts})
+        return
+    show_table(["Candidate", *outcomes], [[candidate, *row] for candidate, row in counts.items()])
+    say(
+        f"Generated {counted(result.generated, 'probe')} and reused {result.reused:,}. "
+        "`pricing-plugin recalibrate` turns them into a contract."
+    )
+
+
+def recalibrate(
+    context: typer.Context,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would be issued, and change nothing.")] = False,
+    name: options.AgreementName = None,
+    config: options.ConfigPath = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Re-estimate the candidates' scores, and issue a contract if one is due. Fit for cron."""
+    from pricing_plugin.pipeline import recalibration
+
+    with options.open_agreement(context, config, name) as agreement:
+        result = recalibration.recalibrate(agreement, dry_run=dry_run)
+    if as_json:
+        contract = contract_json(result.contract)
+        show_json({"issued": result.issued, "due": result.due, "reason": result.reason, "contract": contract})
+    elif result.due:
+        say("Issued a contract." if result.issued else "Dry run: this contract would be issued.", "")
+        show_contract(result.contract, agreement.config.currency)
+    else:
+        say(f"No new contract. {result.reason} Its status: {result.contract.label}.")
