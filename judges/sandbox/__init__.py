@@ -3,5 +3,5 @@
     judge ─ pool ─► launcher ─ forks ─► examiner (the tests) ◄─ channel ─► respondent (the answer)
 
 All but `pool` run in a bare interpreter, so they import only each other and the standard library. The launcher
-never sees a task, so nothing that it forks starts with an expected value in its memory.
+never sees a task, so no answer starts with an expected value in its memory.
 """

@@ -36,6 +36,9 @@ class Channel:
         except (ValueError, RecursionError):
             raise ChannelError("it wrote something that is no reply") from None
 
+    def close(self) -> None:
+        os.close(self._descriptor)
+
     def _read(self, size: int) -> bytearray:
         while len(self._held) < size:
             try:

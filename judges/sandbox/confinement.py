@@ -29,7 +29,7 @@ class Confinement:
         self._libc = ctypes.CDLL(None, use_errno=True)
         version = self._call("Landlock, of Linux 5.13 and later,", "syscall", _CREATE_RULESET, 0, 0, 1)
         self._handled = _RIGHTS_BY_VERSION[min(version, 3)]
-        self.ruleset = self._call("Landlock", "syscall", _CREATE_RULESET, struct.pack("Q", self._handled), 8, 0)
+        self._ruleset = self._call("Landlock", "syscall", _CREATE_RULESET, struct.pack("Q", self._handled), 8, 0)
         folders = {Path(entry).resolve() for entry in sys.path} | _library_folders()
         places = [*folders, *(folder / "site-packages" for folder in folders)]
         hidden = {place / name for place in places for name in _ANSWER_KEYS if (place / name).exists()}
@@ -49,9 +49,8 @@ class Confinement:
 
     def enter(self) -> None:
         self._call("prctl", "prctl", _PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0)
-        self._call("Landlock", "syscall", _RESTRICT_SELF, self.ruleset, 0)
+        self._call("Landlock", "syscall", _RESTRICT_SELF, self._ruleset, 0)
         self._call("seccomp", "prctl", _PR_SET_SECCOMP, 2, self._program, 0, 0)
-        os.close(self.ruleset)
 
     def _allow_reading(self, path: Path, hidden: Iterable[Path]) -> None:
         """Landlock has no rule that denies, so a folder with something to hide is allowed entry by entry."""
@@ -66,7 +65,7 @@ class Confinement:
         if path.exists() and (path.is_dir() or rights != _READ_DIR):
             handle = os.open(path, os.O_PATH)
             rule = struct.pack("=Qi", rights & self._handled, handle)
-            self._call("Landlock", "syscall", _ADD_RULE, self.ruleset, 1, rule, 0)
+            self._call("Landlock", "syscall", _ADD_RULE, self._ruleset, 1, rule, 0)
             os.close(handle)
 
     def _call(self, subject: str, function: str, *arguments: int | bytes) -> int:

@@ -4,14 +4,26 @@ import builtins
 import os
 import re
 import sys
+from contextlib import suppress
 from importlib import import_module
+from opcode import opmap
 from types import CodeType, FunctionType, ModuleType, TracebackType
 from typing import Any, NoReturn
 
 from .channel import Channel, ChannelError
 from .errors import summary
-from .extraction import completed
+from .extraction import compile_preamble
 from .remote import Link, UnsendableError
+
+PURE_MODULES = ("collections", "copy", "functools", "heapq", "itertools", "math", "random", "re", "string", "typing")
+
+_STATEFUL_NAMES = sys.stdlib_module_names.difference(PURE_MODULES).union(
+    ("setattr", "delattr", "exec", "eval", "open", "vars", "globals", "seed", "__import__", "__builtins__", "__dict__")
+)
+_PATCHING = frozenset((opmap["STORE_ATTR"], opmap["DELETE_ATTR"]))
+_CALLS_CHECK = re.compile(r"(?<!def )\bcheck\(")
+
+_Verdict = tuple[str | None, str]
 
 
 class Examiner:
@@ -21,24 +33,28 @@ class Examiner:
         self._names = vars(self._module)
         self._has_begun = False
 
-    def examine(self) -> NoReturn:
+    def examine(self) -> bool:
+        """Report a verdict. Returns whether this process is as it was, and so fit for the next task."""
         self._tests, preamble, self._entry_point, answer = self._judge.receive()
+        modules = sys.modules.keys() | {"solution"}
         try:
-            code = compile(self._tests, "<tests>", "exec")
+            code, helpers = compile(self._tests, "<tests>", "exec"), compile_preamble(preamble)
             # The prompt's helpers run here too, so the answer cannot swap the ones that the tests rely on.
-            exec(compile(completed(preamble), "<prompt>", "exec"), self._names)
+            exec(helpers, self._names)
         except Exception as error:
             self._report(None, f"The task is broken: {summary(error)}.")
         offered = self._load_answer(answer, preamble)
         try:
             self._run(code, offered)
+            verdict: _Verdict = ("pass", "") if self._has_begun else (None, "The tests never use the answer.")
+        except AssertionError as error:
+            verdict = self._blame(error, error.__traceback__)
         except UnsendableError as error:
             self._report(None, str(error))
         except BaseException as error:
-            self._blame(error, error.__traceback__)
-        if not self._has_begun:
-            self._report(None, "The tests never use the answer.")
-        self._report("pass", "")
+            self._report(*self._blame(error, error.__traceback__))
+        self._judge.send(verdict)
+        return sys.modules.keys() <= modules and _leaves_no_trace(code) and _leaves_no_trace(helpers)
 
     def _load_answer(self, answer: str, preamble: str) -> list[str]:
         classes = {name: each for name, each in self._names.items() if _is_own_class(each)}
@@ -56,16 +72,17 @@ class Examiner:
         if status != "loaded":
             self._report("fail", str(detail)[:500])
         self._link = Link(self._answer, classes, self._begin, self._broken_off)
-        self._judge.send("loaded")
         return offered
 
     def _run(self, code: CodeType, offered: list[str]) -> None:
-        self._bind(_names_in(code), offered)
+        self._bind({name for part in _parts(code) for name in part.co_names}, offered)
+        if not self._has_begun:
+            self._judge.send("loaded")
         if "unittest" in code.co_names:
             import_module("unittest").main = lambda *_, **__: None  # type: ignore[attr-defined]
         exec(code, self._names)
         check = self._names.get("check")
-        if _is_own_function(check) and not re.search(r"(?<!def )\bcheck\(", self._tests):
+        if _is_own_function(check) and not _CALLS_CHECK.search(self._tests):
             check(self._names[self._entry_point] if self._entry_point else self._fetch(offered[-1]))
         for name, each in list(self._names.items()):
             if name.startswith("test") and _is_own_function(each):
@@ -77,9 +94,9 @@ class Examiner:
         """The answer supplies only what the tests cannot find elsewhere, so it cannot replace `abs` or `math`."""
         sys.modules["solution"] = solution = ModuleType("solution")
         vars(solution).update(__getattr__=self._fetch, __all__=[n for n in offered if n not in vars(builtins)])
-        for name in used - self._names.keys() - vars(builtins).keys():
+        for name in used - self._names.keys() - vars(builtins).keys() - {self._entry_point}:
             if name in sys.stdlib_module_names and re.search(rf"(?<![\w.]){name}\.\w", self._tests):
-                if not re.search(rf"\b{name}\s*=|(\bas|\bfor|,|\()\s*{name}\s*(in\b|[,:)])", self._tests):
+                with suppress(ImportError):  # it may be a variable that is named like a module of another platform
                     self._names[name] = import_module(name)
             elif name in offered:
                 self._names[name] = self._fetch(name)
@@ -107,7 +124,7 @@ class Examiner:
         unittest = sys.modules.get("unittest")
         if unittest and issubclass(kind, unittest.TestCase):
             result = unittest.TestResult()
-            result.addError = result.addFailure = lambda _, failure: self._blame(*failure[1:])
+            result.addError = result.addFailure = lambda _, failure: self._report(*self._blame(*failure[1:]))
             unittest.defaultTestLoader.loadTestsFromTestCase(kind).run(result)
             if not result.wasSuccessful() or result.skipped:
                 self._report("fail" if self._has_begun else None, "A subtest failed, or a test was skipped.")
@@ -125,18 +142,18 @@ class Examiner:
         elif hasattr(result := test(), "__await__"):
             import_module("asyncio").run(result)
 
-    def _blame(self, error: BaseException, trace: TracebackType | None) -> NoReturn:
+    def _blame(self, error: BaseException, trace: TracebackType | None) -> _Verdict:
         """The answer fails, unless the tests went wrong before they had used it."""
         line, is_ours = 0, True
         while trace:
             is_ours = trace.tb_frame.f_code.co_filename == "<tests>"
             line, trace = trace.tb_lineno if is_ours else line, trace.tb_next
         if is_ours and isinstance(error, NameError) and not self._entry_point:
-            self._report("fail", f"The answer does not define {error.name}.")
+            return "fail", f"The answer does not define {error.name}."
         source = "".join(self._tests.split("\n")[line - 1 : line]).strip()[:200]
         if not self._has_begun or (is_ours and isinstance(error, ImportError | NameError)):
-            self._report(None, f"The task is broken: {summary(error)}, at line {line} of the tests.")
-        self._report("fail", f"{summary(error)}, at line {line} of the tests: {source}")
+            return None, f"The task is broken: {summary(error)}, at line {line} of the tests."
+        return "fail", f"{summary(error)}, at line {line} of the tests: {source}"
 
     def _begin(self) -> None:
         if not self._has_begun:
@@ -147,13 +164,20 @@ class Examiner:
         self._report("fail", f"The answer broke off before the tests were done: {cause}.")
 
     def _report(self, outcome: str | None, reason: str) -> NoReturn:
-        self._judge.send([outcome, reason])
+        """End at once, from wherever: an exception could be caught by the tests."""
+        self._judge.send([outcome, reason[:1000]])
         os._exit(0)
 
 
-def _names_in(code: CodeType) -> set[str]:
-    inner = (name for each in code.co_consts if isinstance(each, CodeType) for name in _names_in(each))
-    return {*code.co_names, *inner}
+def _parts(code: CodeType) -> list[CodeType]:
+    return [code, *(part for each in code.co_consts if isinstance(each, CodeType) for part in _parts(each))]
+
+
+def _leaves_no_trace(code: CodeType) -> bool:
+    """Most tests only compare values. One that could patch or configure anything has the process to itself."""
+    return not any(
+        _STATEFUL_NAMES.intersection(part.co_names) or _PATCHING.intersection(part.co_code[::2]) for part in _parts(code)
+    )
 
 
 def _is_own_function(value: Any) -> bool:

@@ -4,43 +4,54 @@ import ast
 import re
 import textwrap
 from collections.abc import Iterator
+from contextlib import suppress
+from types import CodeType
 
 _FENCE = re.compile(r"^[ \t]*(?:`{3,}|~{3,})[ \t]*([\w+-]*)[^\n`]*$\n?|(?<=[^\s`])[ \t]*```(py\w*|)[ \t]*$\n?", re.M)
 _TAGS = re.compile(r"^[ \t]*(?:</?(?:code|answer|solution)>|\[/?PYTHON\])[ \t]*$", re.M | re.I)
 _OPENS_CODE = re.compile(r"(async def|def|class|import) \w|from [\w.]+ import |@\w|\w+ ?= ?\S|[ \t]+\S")
+_PLAIN_START = re.compile(r"\n*(def |class |import |from |[ \t]+(?!def |class |import |from )\w)")
+_MORE_THAN_DEFINITIONS = re.compile(r"^(?!def |class |import |from |[\s#@]|$)", re.M)
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _MOST_TRIMS = 50
 
 
-def extract(answer: str, preamble: str) -> list[tuple[list[ast.stmt], bool]]:
-    """Runs of statements in order, each with whether it must succeed. An example of use need not.
+def extract(answer: str, preamble: str) -> list[tuple[CodeType, bool]]:
+    """The prompt's code and the answer's, in order, each part with whether it must succeed. An example need not.
 
     Raises `SyntaxError` if the answer defines nothing that parses.
     """
-    answer = answer.replace("\r\n", "\n")
-    try:
-        blocks = [_parse(answer, preamble)]
-        first_error = None
-    except SyntaxError as error:
-        blocks, first_error = [], error
-    if not any(map(_defines, blocks)):
-        blocks, errors = [], []
-        for piece in _pieces(_TAGS.sub("```", answer)):
-            try:
-                blocks.append(_parse_amid_prose(piece, preamble))
-            except SyntaxError as error:
-                errors += [error] if re.search(r"^\s*(def|return) ", piece, re.M) else []
-        if not any(map(_defines, blocks)):
-            raise next(iter(errors), None) or SyntaxError("it holds no code") from first_error
-    return [run for block in blocks for run in _runs(block)]
+    if _PLAIN_START.match(answer) and not _MORE_THAN_DEFINITIONS.search(answer):
+        try:  # a clean answer needs no syntax tree, which costs a new process more than running it does
+            return [(compile(f"{preamble}\n{answer}", "<answer>", "exec"), True)]
+        except SyntaxError:
+            pass
+    runs = [run for block in _blocks(answer.replace("\r\n", "\n"), preamble) for run in _runs(block)]
+    parts = [(compile(ast.Module(statements, []), "<answer>", "exec"), needed) for statements, needed in runs]
+    return [(compile_preamble(preamble), True), *parts]
 
 
-def completed(preamble: str) -> ast.Module:
+def compile_preamble(preamble: str) -> CodeType:
     """A prompt may stop at a bare signature."""
     try:
-        return ast.parse(preamble)
+        return compile(preamble, "<prompt>", "exec")
     except SyntaxError:
-        return ast.parse(f"{preamble.rstrip()}\n    pass")
+        return compile(f"{preamble.rstrip()}\n    pass", "<prompt>", "exec")
+
+
+def _blocks(answer: str, preamble: str) -> list[list[ast.stmt]]:
+    with suppress(SyntaxError):
+        if _defines(whole := _parse(answer, preamble)):
+            return [whole]
+    blocks, errors = [], []
+    for piece in _pieces(_TAGS.sub("```", answer)):
+        try:
+            blocks.append(_parse_amid_prose(piece, preamble))
+        except SyntaxError as error:
+            errors += [error] if re.search(r"^\s*(def|return) ", piece, re.M) else []
+    if not any(map(_defines, blocks)):
+        raise next(iter(errors), SyntaxError("it holds no code"))
+    return blocks
 
 
 def _pieces(answer: str) -> Iterator[str]:
@@ -70,7 +81,7 @@ def _parse_amid_prose(piece: str, preamble: str) -> list[ast.stmt]:
             at = min((error.lineno or 1) - 1, len(lines) - 1)
             if start:
                 lines, start = lines[start:], 0
-            elif at < 0 or not lines[at] or _OPENS_CODE.match(lines[at]):
+            elif at < 0 or not re.search(r"\w", lines[at]) or _OPENS_CODE.match(lines[at]):
                 raise
             else:
                 resumes = (n for n in range(at + 1, len(lines)) if re.match(r"(def|class|import|from) \w", lines[n]))
@@ -93,18 +104,24 @@ def _parse(code: str, preamble: str) -> list[ast.stmt]:
 
 
 def _as_body(code: str, preamble: str, is_indented: bool) -> list[ast.stmt]:
-    """The rest of the prompt's last function: as written, indented anew, or with only its first line stripped."""
+    """The rest of the prompt's last function."""
     head = preamble.rstrip() + "\n"
-    bodies = [code] if is_indented else []
-    bodies += [textwrap.indent(textwrap.dedent(code), "    "), f"    {code.lstrip(' ')}"]
     errors = []
-    for body in bodies:
+    for body in _layouts(code, is_indented):
         try:
             return ast.parse(head + body).body
         except SyntaxError as error:
             error.lineno = (error.lineno or 1) - head.count("\n")
             errors.append(error)
     raise errors[0]
+
+
+def _layouts(body: str, is_indented: bool) -> Iterator[str]:
+    """As written, indented anew, or as if only its first line had been stripped."""
+    if is_indented:
+        yield body
+    yield textwrap.indent(textwrap.dedent(body), "    ")
+    yield f"    {body.lstrip(' ')}"
 
 
 def _returns(node: ast.AST) -> bool:

@@ -1,5 +1,6 @@
 """The judge's side of the sandbox: starts launchers as they are needed, and hands each check to an idle one."""
 
+import itertools
 import json
 import os
 import queue
@@ -12,6 +13,7 @@ import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from pricing_plugin.errors import InputError
 from pricing_plugin.records import Verdict
@@ -24,6 +26,7 @@ _START = "import sys; sys.path.append(sys.argv.pop()); from sandbox.launcher imp
 class Pool:
     def __init__(self, settings: Mapping[str, float]) -> None:
         self._settings = settings
+        self._numbers = itertools.count(os.getpid())
         self._idle: queue.SimpleQueue[_Launcher] = queue.SimpleQueue()
 
     def check(self, tests: str, preamble: str, entry_point: str | None, answer: str) -> Verdict:
@@ -31,7 +34,7 @@ class Pool:
         try:
             launcher = self._idle.get_nowait()
         except queue.Empty:
-            launcher = _Launcher(self._settings)
+            launcher = _Launcher({**self._settings, "number": next(self._numbers)})
         try:
             verdict = launcher.check([tests, preamble, entry_point, answer])
         except BaseException:
@@ -59,7 +62,7 @@ class _Launcher:
         environment |= {name: os.environ[name] for name in ("LD_LIBRARY_PATH",) if name in os.environ}
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-S", "-P", "-B", "-X", "utf8", "-c", _START, *arguments],
+                [sys.executable, "-S", "-P", "-X", "utf8", "-c", _START, *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -87,15 +90,11 @@ class _Launcher:
             examiner, said = Channel(ours.fileno()), None
             with suppress(ChannelError):
                 examiner.send(task)
-                while not isinstance(said, list):
+            limit = self._replies.receive()
+            with suppress(ChannelError):
+                while True:
                     said = examiner.receive()
-        limit = self._replies.receive()
-        if said in (None, "loaded") or (isinstance(said, list) and said[0] is None):
-            reason = said[1] if isinstance(said, list) else "The tests stopped or ran out of time before they used the answer."
-            return Verdict(None, reason)
-        if limit:
-            return Verdict("fail", f"The answer went over the limit of {limit}.")
-        return Verdict(*said) if isinstance(said, list) else Verdict("fail", "The tests crashed on what the answer gave.")
+        return _verdict(said, limit)
 
     def close(self) -> None:
         self._control.close()
@@ -105,3 +104,12 @@ class _Launcher:
             self._process.kill()
             self._process.wait()
         shutil.rmtree(self._scratch, ignore_errors=True)
+
+
+def _verdict(said: str | list[Any] | None, limit: str | None) -> Verdict:
+    """`said` is the examiner's last word: its verdict, or else how far it got."""
+    if said in (None, "loaded"):
+        return Verdict(None, "The tests stopped, or ran out of time, before they used the answer.")
+    if isinstance(said, list) and (said[0] is None or not limit):
+        return Verdict(*said)
+    return Verdict("fail", f"The answer went over the limit of {limit}." if limit else "The tests crashed on its result.")

@@ -1,6 +1,5 @@
 """The answer's process: loads the answer and serves the tests' requests. Nothing that it says is trusted."""
 
-import ast
 import io
 import operator
 import sys
@@ -10,7 +9,7 @@ from typing import Any
 
 from .channel import Channel
 from .errors import describe_class, summary
-from .extraction import completed, extract
+from .extraction import extract
 from .values import Parcel
 
 _MOST_PRINTED = 2**20
@@ -66,11 +65,9 @@ class Respondent:
 
     def _load(self, answer: str, preamble: str, shared: list[str]) -> None:
         names = vars(self._module)
-        runs = extract(answer, preamble)
-        exec(compile(completed(preamble), "<prompt>", "exec"), names)
-        for statements, must_succeed in runs:
+        for code, must_succeed in extract(answer, preamble):
             try:
-                exec(compile(ast.Module(statements, []), "<answer>", "exec"), names)
+                exec(code, names)
             except Exception:
                 if must_succeed:
                     raise

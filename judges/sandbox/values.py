@@ -97,13 +97,15 @@ class Parcel:
         return ["other", self._refer(value)]
 
     def _unpack(self, packed: Any) -> Any:
+        if type(packed) in _AS_IS or type(packed) is int:
+            return packed
         match packed:
-            case None | bool() | int() | float() | str():
-                return packed
-            case ["node", int(place)]:
+            case ["node", place]:
                 return self._nodes[place]
-            case ["tuple" | "frozenset" as name, list(items)]:
+            case ["tuple" | "frozenset" as name, items]:
                 return _TYPES[name](map(self._unpack, items))
+            case ["other", reference]:
+                return self._resolve(reference)
             case ["named", str(name), list(fields), list(items)]:
                 return namedtuple(name, fields, rename=True)(*map(self._unpack, items))
             case ["int", str(digits)]:
@@ -123,8 +125,6 @@ class Parcel:
                 return dict.fromkeys(found).keys() if name == "dict_keys" else dict(found).items()
             case ["type", str(name)]:
                 return _TYPES[name]
-            case ["other", reference]:
-                return self._resolve(reference)
         raise ValueError(packed)
 
     def _kind(self, value: Any) -> str | None:

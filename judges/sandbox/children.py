@@ -1,0 +1,92 @@
+"""Forks processes that are confined and limited before they run anything, and ends them."""
+
+import math
+import os
+import resource
+import signal
+import socket
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from .confinement import Confinement
+
+_MAX_FILE, _MAX_OPEN_FILES = 16 * 2**20, 32
+
+
+class Child(NamedTuple):
+    pid: int
+    line: socket.socket
+    """The only thing that it inherits, apart from the null device as its standard streams."""
+
+    def says_ready(self) -> bool:
+        try:
+            return bool(self.line.recv(1, socket.MSG_DONTWAIT))
+        except OSError:
+            return False
+
+    def kept_waiting(self) -> float:
+        """Seconds spent queueing for a core, which a busy machine must not count against an answer."""
+        try:
+            return int(Path(f"/proc/{self.pid}/schedstat").read_text().split()[1]) / 1e9
+        except (OSError, IndexError):
+            return 0
+
+    def end(self) -> float:
+        """Kill it, and return the CPU seconds that it used: infinite if it was stopped for using too many."""
+        os.kill(self.pid, signal.SIGKILL)
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.pid, signal.SIGKILL)  # unconfined, it may have children of its own
+        self.line.close()
+        _, status, usage = os.wait4(self.pid, 0)
+        was_stopped = os.WIFSIGNALED(status) and os.WTERMSIG(status) == signal.SIGXCPU
+        return math.inf if was_stopped else usage.ru_utime + usage.ru_stime
+
+
+class Nursery:
+    """Raises `OSError` where a child cannot be confined as asked."""
+
+    def __init__(self, settings: dict[str, float], scratch: Path) -> None:
+        cpu_seconds = int(settings["cpu_seconds"])
+        self._limits = [
+            (resource.RLIMIT_CPU, (cpu_seconds, cpu_seconds + 1)),
+            (resource.RLIMIT_FSIZE, (_MAX_FILE, _MAX_FILE)),
+            (resource.RLIMIT_NOFILE, (_MAX_OPEN_FILES, _MAX_OPEN_FILES)),
+            (resource.RLIMIT_CORE, (0, 0)),
+        ]
+        self._cores: list[int] = []
+        if sys.platform == "linux":
+            self._limits.append((resource.RLIMIT_AS, (int(settings["memory_mib"]) << 20,) * 2))
+            # The processes of a check take turns, and waking one on another core is a third of a short check's time.
+            self._cores = sorted(os.sched_getaffinity(0))
+            os.sched_setaffinity(0, [self._cores[int(settings["number"]) % len(self._cores)]])
+        self._confinement = Confinement(scratch) if settings["confined"] else None
+        trial = self.fork(lambda line: line.send(b"."))
+        is_confined = trial.line.recv(1)
+        trial.end()
+        if not is_confined:
+            raise OSError("Landlock, seccomp or a resource limit was refused")
+
+    def fork(self, run: Callable[[socket.socket], object]) -> Child:
+        ours, theirs = socket.socketpair()
+        if pid := os.fork():
+            theirs.close()
+            return Child(pid, ours)
+        try:
+            os.setsid()
+            for limit, values in self._limits:
+                resource.setrlimit(limit, values)
+            if self._confinement:
+                self._confinement.enter()
+            os.closerange(3, theirs.fileno())
+            os.closerange(theirs.fileno() + 1, 2 * _MAX_OPEN_FILES)
+            run(theirs)
+        finally:
+            os._exit(0)
+
+    def give_all_cores(self, child: Child) -> None:
+        if self._cores:
+            with suppress(OSError):
+                os.sched_setaffinity(child.pid, self._cores)
