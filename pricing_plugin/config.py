@@ -153,6 +153,12 @@ class VendorConfig(Section):
     aliases: tuple[Name, ...] = ()
     tokenizer: str | None = None
 
+    @field_validator("tokenizer")
+    @classmethod
+    def _local_if_there(cls, name: str, info: ValidationInfo) -> str:
+        path = _relative_to_config(Path(name), info)
+        return str(path) if path.exists() or name.endswith(".json") else name
+
 
 class TasksConfig(Section):
     file: LocalPath | None = None

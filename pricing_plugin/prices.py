@@ -28,7 +28,8 @@ def list_price(model: str, provider: str | None, time: datetime, input_tokens: i
 def model_key(name: str) -> str:
     """One spelling for a model's API, dated, routed and display names: "Claude Haiku 4.5" is "claude-haiku-4-5"."""
     bare = re.sub(r"[\s._]+", "-", name.strip().lower().rpartition("/")[2])
-    return _DATED.sub("", bare)
+    # Anthropic's API names put the family last up to version 3.7, and its bills always put it first.
+    return re.sub(r"^claude-(haiku|sonnet|opus)-(3(?:-\d)?)$", r"claude-\2-\1", _DATED.sub("", bare))
 
 
 @lru_cache(maxsize=4096)

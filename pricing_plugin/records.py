@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from pricing_plugin.money import MILLION
 from pricing_plugin.times import to_micros
 
 PASS_FAIL = ("fail", "pass")
 ONE_TO_TEN = tuple(str(score) for score in range(1, 11))
+ID_LENGTH = 32
 
 Message = Mapping[str, Any]
 """One turn of a conversation, as Chat Completions writes it."""
@@ -136,6 +137,8 @@ class Generation:
     finish_reason: str | None = None
     """As in Chat Completions, or "refusal"."""
     vendor_id: str | None = None
+    is_all_text: bool = True
+    """False if its tokens also paid for what `text` does not hold as written: tool calls, more choices, reasoning."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -217,6 +220,21 @@ class IssuedContract:
         if self.certified:
             return "certified"
         return "point estimate" if self.terms["confidence"] is None else "provisional"
+
+
+class BillLine(NamedTuple):
+    """One row of a vendor's bill. None is what the bill does not say."""
+
+    line: int
+    id: str | None
+    time: datetime | None
+    model: str | None
+    usage: Usage | None
+    amount: Decimal | None
+    item: str | None = None
+    """What it charges for, if that is not tokens: a credit, a tax, web searches."""
+    digest: int = 0
+    """Equal for rows that are equal in every column."""
 
 
 def message_text(message: Message) -> str:

@@ -181,6 +181,7 @@ def upgrade() -> None:
         sa.Column("response", sa.Text(), nullable=False),
         sa.Column("task", sa.Text()),
         sa.Column("answer", sa.Text(), nullable=False),
+        sa.Column("is_all_text", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(
             ["response"],
             ["responses.id"],

@@ -13,7 +13,7 @@ from pricing_plugin.times import EPOCH
 
 MAX_COUNT = 10**15
 
-_BLANKS = frozenset({"", "-", "--", "null", "none", "nan", "\\n"})
+BLANKS = frozenset({"", "-", "--", "null", "none", "nan", "\\n"})
 _SYMBOLS = {"US$": "USD", "$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR"}
 _CURRENCY = re.compile(r"US\$|[$€£¥₹]|(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])")
 _NUMBER = re.compile(r"([+-]?)([0-9.,]+)([eE][+-]?[0-9]{1,3})?")
@@ -24,7 +24,7 @@ _ONLY_A_FRACTION = re.compile(
 )
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})(?!\d)")
 _UNIX = re.compile(r"\d{9,19}([.,]\d+)?")
-_EARLIEST, _LATEST = datetime(2000, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
+EARLIEST, LATEST = datetime(2000, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
 
 
 class CellError(ValueError):
@@ -32,7 +32,7 @@ class CellError(ValueError):
 
 
 def is_blank(value: Any) -> bool:
-    return value is None or (isinstance(value, str) and value.strip().lower() in _BLANKS)
+    return value is None or (isinstance(value, str) and value.strip().lower() in BLANKS)
 
 
 def as_text(value: Any) -> str:
@@ -103,7 +103,7 @@ class Conventions:
             time = self._time(value)
             if time.tzinfo is None:
                 time = time.replace(tzinfo=self.timezone)
-            if _EARLIEST <= time < _LATEST:
+            if EARLIEST <= time < LATEST:
                 return time
         except CellError:
             raise

@@ -10,6 +10,7 @@ from typing import Any
 from pricing_plugin.records import Generation, State, Usage, message_text
 
 _MAX_TOKENS = 10**12
+_NOT_TEXT = ("reasoning", "reasoning_content", "audio", "function_call")
 FINAL_EVENTS = ("response.completed", "response.incomplete", "response.failed")
 
 
@@ -25,6 +26,7 @@ class Reply:
         self._refusal: list[str] = []
         self._calls: dict[str, tuple[list[str], list[str]]] = {}
         self._endings: dict[int, str | None] = {}
+        self._has_more = False
 
     @classmethod
     def of(cls, body: Any) -> "Reply":
@@ -53,7 +55,8 @@ class Reply:
         ]
         text = "\n".join(filter(None, ["".join(self._text), "".join(self._refusal), *calls]))
         ending = "refusal" if self._refusal else self._endings.get(0)
-        return Generation(text, read_usage(self._usage), self._model, ending, self._id)
+        is_all_text = not (calls or self._has_more or len(self._endings) > 1)
+        return Generation(text, read_usage(self._usage), self._model, ending, self._id, is_all_text)
 
     def add(self, event: Any) -> None:
         if not isinstance(event, dict):
@@ -93,6 +96,7 @@ class Reply:
         part = message or _mapping(choice.get("delta"))
         _append(self._text, message_text(part))
         _append(self._refusal, part.get("refusal"))
+        self._has_more = self._has_more or any(map(part.get, _NOT_TEXT))
         for position, call in enumerate(_items(part.get("tool_calls"))):
             self._add_call(str(call.get("index", position)), _mapping(call.get("function")))
 
@@ -117,6 +121,8 @@ class Reply:
                 _append(self._text, message_text(item))
                 for part in _items(item.get("content")):
                     _append(self._refusal, part.get("refusal"))
+            elif item.get("type") != "reasoning":  # whose tokens this API always counts apart
+                self._has_more = True
 
 
 def read_usage(raw: Mapping[str, Any] | None) -> Usage:

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
@@ -26,8 +26,7 @@ FIELDS: Fields = {
     "judge": ("judge_model",),
     "id": ("tstamp",),
     "time": ("timestamp", "created_at", "date"),
-    "output_tokens": (),
-    "response": ("completion", "answer"),
+    "output_tokens": ("completion_tokens",),
 }
 _TRACKED_TASKS = 200_000
 
@@ -42,6 +41,11 @@ class ScoreOptions:
     scale: tuple[str, ...] | None = None
     values: Literal["counts", "shares"] | None = None
     """What a table of models by outcomes holds, where every row adds up to 100."""
+
+    def models_for(self, paths: Sequence[Path]) -> list[str | None]:
+        if len(self.models) not in (0, 1, len(paths)):
+            raise InputError(f"Give --model once, or once for each of the {len(paths)} files.")
+        return [self.models[index % len(self.models)] if self.models else None for index in range(len(paths))]
 
 
 class ScoreRow(NamedTuple):
@@ -86,14 +90,12 @@ def read_scores(
             "%d rows repeat a model and task. All count, but they are not independent: certainty is overstated.",
             repeats,
         )
-    return _tally(weights, first_seen, _scale(first_seen, options.scale, expected))
+    return _tally(weights, first_seen, settled_scale(first_seen, options.scale, expected))
 
 
 def score_rows(paths: Sequence[Path], options: ScoreOptions, *, needs_sizes: bool) -> Iterator[ScoreRow]:
-    if len(options.models) not in (0, 1, len(paths)):
-        raise InputError(f"Give --model once, or once for each of the {len(paths)} files.")
-    for index, path in enumerate(paths):
-        default = options.models[index % len(options.models)] if options.models else _model_in_name(path)
+    for path, named in zip(paths, options.models_for(paths), strict=True):
+        default = named or model_in_name(path)
         with open_table(path, FIELDS, options.read, unpack_scores) as table:
             if "score" in table.keys:
                 yield from _listed(table, default)
@@ -101,7 +103,7 @@ def score_rows(paths: Sequence[Path], options: ScoreOptions, *, needs_sizes: boo
                 yield from _tabulated(table, default, options, needs_sizes)
 
 
-def _model_in_name(path: Path) -> str:
+def model_in_name(path: Path) -> str:
     return re.sub(r"([._-](eval_results|results|scores))?\.\w+(\.gz)?$", "", path.name)
 
 
@@ -169,7 +171,7 @@ def _share(row: Row, key: str) -> Decimal:
     return share or Decimal(0)
 
 
-def _scale(seen: dict[Score, str], stated: tuple[str, ...] | None, expected: tuple[str, ...] | None) -> tuple[str, ...]:
+def settled_scale(seen: Collection[Score], stated: tuple[str, ...] | None, expected: tuple[str, ...] | None) -> tuple[str, ...]:
     if stated and expected and stated != expected:
         raise InputError(f"These scores are on {scale_name(stated)}, but the judge's scale is {scale_name(expected)}.")
     if not stated and expected == ONE_TO_TEN and likely_scale(seen) == PASS_FAIL and set(seen) <= {0, 1, -1, None}:

@@ -28,6 +28,10 @@ _T = TypeVar("_T")
 _SAMPLE = 1000
 
 
+class MissingColumnError(InputError):
+    """The file lacks a column that its reader needs, so it may be of another kind."""
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """What a user can say to settle how a file is read."""
@@ -68,10 +72,15 @@ class Table:
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, line, values) for line, values in self._records)
 
+    def blocks(self, size: int) -> Iterator[list[Record]]:
+        """The same rows, for a reader that converts a column at a time."""
+        while block := list(itertools.islice(self._records, size)):
+            yield block
+
     def require(self, *fields: str) -> None:
         for wanted in fields:
             if wanted not in self.keys:
-                raise InputError(
+                raise MissingColumnError(
                     f'{self.name} has no "{wanted}" column; it has {", ".join(self.columns[:30])}. '
                     f"Name the right one with --column {wanted}=NAME."
                 )
@@ -205,10 +214,11 @@ def _under_header(rows: Iterator[grids.Cells], name: str, is_column: grids.Recog
     keys = [column_key(as_text("" if cell is None else cell)) or f"#{index}" for index, cell in enumerate(header, 1)]
     if repeated := next((key for key in keys if is_column(key) and keys.count(key) > 1), None):
         raise InputError(f'{name}, line {header_line}: two columns are named "{repeated}". Rename or remove one.')
+    width = len(keys)
     for line, cells in itertools.chain(start[at + 1 :], rows):
-        if len(cells) > len(keys) and _has_content(cells[len(keys) :]):
+        if len(cells) > width and _has_content(cells[width:]):
             raise InputError(
-                f"{name}, line {line}: {len(cells)} cells under a header of {len(keys)}. "
+                f"{name}, line {line}: {len(cells)} cells under a header of {width}. "
                 "Put quotes around any value that holds the separator."
             )
         if cells != header:  # files joined end to end repeat it

@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import resources
 from typing import Any, Self, TypeAlias
 
@@ -40,14 +40,14 @@ class Ledger:
         return self._transaction("read", "BEGIN", "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
 
     @contextmanager
-    def write(self) -> Iterator[Transaction]:
+    def write(self, connection: sa.Connection | None = None) -> Iterator[Transaction]:
         """All or nothing, and on disk when the block ends."""
         # SQLite's writers wait by sleeping and trying again. Threads of one process can queue instead.
         if self.is_sqlite and not self._turn.acquire(timeout=self._lock_wait):
             raise LedgerError(f"Cannot write the ledger {self.name}: database is locked.")
         try:
             # A deferred SQLite transaction that starts to write fails at once under contention, instead of waiting.
-            with self._transaction("write", "BEGIN IMMEDIATE", None) as db:
+            with self._transaction("write", "BEGIN IMMEDIATE", None, connection) as db:
                 yield db
         finally:
             if self.is_sqlite:
@@ -73,13 +73,15 @@ class Ledger:
         try:
             with self._engine.connect() as connection:
                 yield connection
-        except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError, self._engine.dialect.loaded_dbapi.Error) as error:
             cause = str(getattr(error, "orig", error)).strip().splitlines()[0]
             raise LedgerError(f"Cannot {verb} the ledger {self.name}: {cause}.") from error
 
     @contextmanager
-    def _transaction(self, verb: str, on_sqlite: str, on_postgresql: str | None) -> Iterator[Transaction]:
-        with self.connect(verb) as connection, connection.begin():
+    def _transaction(
+        self, verb: str, on_sqlite: str, on_postgresql: str | None, given: sa.Connection | None = None
+    ) -> Iterator[Transaction]:
+        with nullcontext(given) if given else self.connect(verb) as connection, connection.begin():
             if opening := on_sqlite if self.is_sqlite else on_postgresql:
                 connection.exec_driver_sql(opening)
             yield connection

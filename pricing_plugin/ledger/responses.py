@@ -39,13 +39,7 @@ def record(db: Transaction, agreement: str, judge: str | None, batch: Sequence[R
         if response.wants_probes and _take_quota(db, agreement, response.requested_at, probe_cap):
             queued.append(new_job(agreement, Kind.PROBE, response.id))
     db.execute(_INSERT_RESPONSE, [_row(agreement, judge, response) for response in batch])
-    db.execute(
-        _INSERT_TEXT,
-        [
-            {"response": each.id, "task": task_json(each.task), "answer": json.dumps(each.generation.text)}
-            for each in batch
-        ],
-    )
+    db.execute(_INSERT_TEXT, [_text_row(response) for response in batch])
     if queued:
         db.execute(_INSERT_JOB, queued)
 
@@ -54,12 +48,24 @@ def existing(db: Transaction, ids: Collection[str]) -> set[str]:
     return set(db.scalars(sa.select(responses.c.id).where(responses.c.id.in_(ids))))
 
 
+def could_have_ids(db: Transaction, agreement: str, vendor_ids: Collection[str]) -> bool:
+    """False only if the agreement has live responses, and none has any of these ids."""
+    live = sa.exists().where(responses.c.agreement == agreement, responses.c.source == Source.LIVE.value)
+    return bool(db.scalar(sa.select(~live | live.where(responses.c.vendor_id.in_(vendor_ids)))))
+
+
 def load(db: Transaction, ids: Collection[str]) -> list[Stored]:
     query = sa.select(responses.c.id, responses.c.judge, responses.c.requested_at, texts.c.task, texts.c.answer)
     return [
         Stored(row.id, row.judge, from_micros(row.requested_at), _task(row.task), row.answer and json.loads(row.answer))
         for row in db.execute(query.select_from(responses.outerjoin(texts)).where(responses.c.id.in_(ids)))
     ]
+
+
+def plain_answers(db: Transaction, ids: Collection[str]) -> dict[str, str]:
+    """The answers that are all that their visible tokens paid for."""
+    query = sa.select(texts.c.response, texts.c.answer).where(texts.c.response.in_(ids), texts.c.is_all_text)
+    return {row.response: json.loads(row.answer) for row in db.execute(query)}
 
 
 def update(db: Transaction, ids: Collection[str], **values: object) -> None:
@@ -108,6 +114,16 @@ def _row(agreement: str, judge: str | None, response: Response) -> dict[str, Any
         "raw_usage": None if usage.raw is None else json.dumps(usage.raw, default=str),
         "finish_reason": storable(generation.finish_reason, _NAME),
         "error": storable(response.error),
+    }
+
+
+def _text_row(response: Response) -> dict[str, Any]:
+    answer = response.generation
+    return {
+        "response": response.id,
+        "task": task_json(response.task),
+        "answer": json.dumps(answer.text),
+        "is_all_text": answer.is_all_text,
     }
 
 

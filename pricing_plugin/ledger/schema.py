@@ -65,6 +65,7 @@ texts = Table(
     Column("response", Text, ForeignKey("responses.id"), primary_key=True),
     Column("task", Text),
     Column("answer", Text, nullable=False),
+    Column("is_all_text", Boolean, nullable=False),  # whether recounting the answer should give its tokens
 )
 
 # What is still to do. Deleting a job in the transaction that stores its result makes each happen once.

@@ -26,3 +26,11 @@ def storable(text: str | None, limit: int = 2000) -> str | None:
     if text is None or (len(text) <= limit and text.isascii() and "\0" not in text):
         return text
     return text[:limit].replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+def all_storable(texts: list[str | None], limit: int = 300) -> list[str | None]:
+    """The same, and quicker where the whole column is clean."""
+    joined = "".join(filter(None, texts))
+    if joined.isascii() and "\0" not in joined and max(map(len, filter(None, texts)), default=0) <= limit:
+        return texts
+    return [storable(text, limit) for text in texts]

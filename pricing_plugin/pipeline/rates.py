@@ -29,10 +29,14 @@ class RateCard:
         if self._agreed and (model is None or not self._own or prices.model_key(model) in self._own):
             self.sources.add("agreement")
             return self._agreed
-        listed = prices.list_price(model, self._provider, time, input_tokens) if model and self._has_list else None
+        listed = self.list_price(model, time, input_tokens) if model else None
         if listed:
             self.sources.add("genai-prices")
         return listed
+
+    def list_price(self, model: str, time: datetime, input_tokens: int) -> Price | None:
+        """Never in another currency: there is no rate of exchange here."""
+        return prices.list_price(model, self._provider, time, input_tokens) if self._has_list else None
 
     def price_for(self, entry: Entry) -> Price | None:
         """The buyer owes for the model that it asked for. The served name helps only where that one is unknown."""

@@ -34,10 +34,10 @@ def verdict_on(judge: Judge, task: Task, answer: str) -> Verdict:
 
 def scoring(agreement: Agreement) -> LeasedWork[Verdict]:
     def score(response: Stored) -> Verdict:
-        if response.task is None or response.answer is None:
-            return Verdict(None, "There is no text to judge: it was never logged, or was pruned.")
-        judge = agreement.judge(str(response.judge))
-        return verdict_on(judge, agreement.with_answer_key(response.task), response.answer)
+        task = response.task and agreement.with_answer_key(response.task)
+        if task is None or response.answer is None or not (task.prompt.messages or task.reference or task.tests):
+            return Verdict(None, "There is nothing to judge by: the text was never logged, or was pruned.")
+        return verdict_on(agreement.judge(str(response.judge)), task, response.answer)
 
     def store(db: Transaction, verdicts: Mapping[Stored, Verdict]) -> None:
         by_series: dict[str, dict[str, Verdict]] = defaultdict(dict)

@@ -90,7 +90,7 @@ class Agreement:
         by_id, by_prompt = self._task_index
         asked_once = sum(turn.get("role") == "user" for turn in task.prompt.messages) == 1
         known = by_id.get(task.task_id) or (by_prompt.get(task.prompt.text) if asked_once else None)
-        return replace(known, prompt=task.prompt) if known else task
+        return replace(known, prompt=task.prompt if task.prompt.messages else known.prompt) if known else task
 
     def close(self) -> None:
         for plugin in (*self._judges.values(), *self._generators.values()):

@@ -1,0 +1,144 @@
+"""Matches a bill's rows with the ledger's: by request id where there is one, else by day and model, else by day."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import date, tzinfo
+from decimal import Decimal
+from itertools import groupby
+
+from pricing_plugin.audit.charges import MOST_ROWS_LISTED, Billed, Request, Seen
+from pricing_plugin.audit.findings import Kind, Reconciliation
+from pricing_plugin.records import BillLine
+
+_UNKNOWN = "On the bill, but not in the ledger."
+
+
+@dataclass
+class _Charges:
+    """One day's rows for one model, with those that repeat an earlier row kept apart."""
+
+    first: Billed = field(default_factory=Billed)
+    repeats: Billed = field(default_factory=Billed)
+    digests: set[int] = field(default_factory=set)
+
+    def add(self, line: BillLine) -> None:
+        if line.digest in self.digests:
+            self.repeats += Billed.of(line)
+            return
+        self.first += Billed.of(line)
+        if len(self.digests) < MOST_ROWS_LISTED:
+            self.digests.add(line.digest)
+
+    def __add__(self, other: "_Charges") -> "_Charges":
+        return _Charges(self.first + other.first, self.repeats + other.repeats)
+
+
+class Matcher:
+    def __init__(self, result: Reconciliation, zone: tzinfo, covers: Callable[[date], bool]) -> None:
+        """`covers` says which days the bill is for. Responses on other days are not missed."""
+        self._result, self._zone, self._covers = result, zone, covers
+        self._charged: dict[date, dict[str | None, _Charges]] = defaultdict(lambda: defaultdict(_Charges))
+        self._seen: dict[date, dict[str | None, Seen]] = defaultdict(lambda: defaultdict(Seen))
+        self._days_billed_in_bulk: set[date] = set()
+        self._without_ids: set[tuple[date, str | None]] = set()
+
+    def match(self, lines: Iterable[BillLine], requests: Iterable[Request]) -> None:
+        """Both must be sorted by id, with those that have none first. Only one id's rows are held at a time."""
+        for key, rows in groupby(heapq.merge(lines, requests, key=_id_of), _id_of):
+            if key:
+                both = list(rows)
+                charged = [row for row in both if isinstance(row, BillLine)]
+                self._match_id(key, charged, [row for row in both if isinstance(row, Request)])
+                continue
+            for row in rows:
+                self._add_without_id(row)
+        for day in sorted(self._charged.keys() | self._seen.keys()):
+            self._match_day(day, self._charged[day], self._seen[day])
+
+    def _add_without_id(self, row: BillLine | Request) -> None:
+        if isinstance(row, Request):
+            self._without_ids |= {(row.day, None), (row.day, self._key(row.model))}
+            self._seen[row.day][self._key(row.model)] += Seen.of(row)
+        elif row.item is not None:
+            self._result.accept(row.item, row.amount or Decimal(0), 1)
+        elif row.time and (row.amount is not None or row.usage):
+            self._days_billed_in_bulk.add(day := row.time.astimezone(self._zone).date())
+            self._charged[day][self._key(row.model)].add(row)
+
+    def _match_id(self, key: str, lines: list[BillLine], requests: list[Request]) -> None:
+        """A vendor may give one id to many requests, so rows with equal tokens are paired first."""
+        credits = [line for line in lines if line.item is not None]
+        by_tokens = defaultdict(list)
+        for request in requests:
+            by_tokens[request.usage.input_tokens, request.usage.output_tokens].append(request)
+        pairs, odd = [], []
+        for line in (line for line in lines if line.item is None and (line.amount is not None or line.usage)):
+            if line.usage and (same := by_tokens[line.usage.input_tokens, line.usage.output_tokens]):
+                pairs.append((line, same.pop()))
+            else:
+                odd.append(line)
+        rest = [request for group in by_tokens.values() for request in group]
+        for line, request in (*pairs, *zip(odd, rest, strict=False)):
+            self._result.compare(key, Billed.of(line), Seen.of(request, is_on_the_bill=True))
+        for at, line in enumerate(odd[len(rest) :]):
+            refund = next((each for each in credits if line.amount and each.amount == -line.amount), None)
+            if refund:
+                credits.remove(refund)
+            else:
+                self._unmatched_line(key, line, requests, is_repeat=bool(requests or at))
+        for request in rest[len(odd) :]:
+            if request.day in self._days_billed_in_bulk:
+                self._seen[request.day][self._key(request.model)] += Seen.of(request)
+            elif self._covers(request.day):
+                self._result.miss(key, Seen.of(request), may_round_away=False)
+        for line in credits:
+            self._add_without_id(line)
+
+    def _unmatched_line(self, key: str, line: BillLine, requests: list[Request], *, is_repeat: bool) -> None:
+        day = line.time.astimezone(self._zone).date() if line.time else None
+        if requests:
+            self._result.reject(Kind.DUPLICATE, key, Billed.of(line), "Billed more than once.", Seen.of(requests[0]))
+        elif day and not is_repeat and (day, self._key(line.model)) in self._without_ids:
+            self._charged[day][self._key(line.model)].add(line)
+        else:
+            self._result.reject(Kind.DUPLICATE if is_repeat else Kind.UNKNOWN_REQUEST, key, Billed.of(line), _UNKNOWN)
+
+    def _match_day(self, day: date, charged: dict[str | None, _Charges], seen: dict[str | None, Seen]) -> None:
+        if not charged and not self._covers(day):
+            return
+        if None in charged or (None in seen and charged):
+            self._compare(str(day), sum(charged.values(), _Charges()), sum(seen.values(), Seen()), whole_day=True)
+            return
+        strays = [model for model in seen if model not in charged]
+        is_one_for_one = len(strays) == 1 == len(charged.keys() - seen.keys())
+        for model, charges in charged.items():
+            # A model that the ledger lacks may be another name for one that the bill lacks.
+            twins = (name for name in strays if is_one_for_one or charges.first.tokens[:2] == seen[name].tokens[:2])
+            twin = model if model in seen else next(twins, None)
+            strays = [name for name in strays if name != twin]
+            self._compare(f"{day} {charges.first.model}", charges, seen[twin] if twin else Seen())
+        for model in strays:
+            self._result.miss(f"{day} {seen[model].model or ''}".strip(), seen[model], may_round_away=True)
+
+    def _compare(self, name: str, charges: _Charges, seen: Seen, *, whole_day: bool = False) -> None:
+        billed = charges.first + charges.repeats
+        if not seen.responses:
+            self._result.reject(Kind.UNKNOWN_REQUEST, name, billed, _UNKNOWN)
+            return
+        once, in_all = (self._result.value(each, seen) for each in (charges.first, billed))
+        # Two requests can look alike on a bill. Repeats are duplicates only if the day adds up better without them.
+        if once is not None and in_all is not None and abs(once - seen.amount) < abs(in_all - seen.amount):
+            self._result.reject(Kind.DUPLICATE, name, charges.repeats, "These rows repeat earlier ones.", seen)
+            billed = charges.first
+        if whole_day:
+            billed.model = None
+        self._result.compare(name, billed, seen)
+
+    def _key(self, model: str | None) -> str | None:
+        return self._result.rates.same_model(model) if model else None
+
+
+def _id_of(row: BillLine | Request) -> str:
+    return row.key if isinstance(row, Request) else row.id or ""

@@ -1,0 +1,163 @@
+"""Reconciles a vendor's bill with the ledger's live responses."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time, timedelta, tzinfo
+from decimal import Decimal
+from pathlib import Path
+
+from pricing_plugin.audit.charges import Request
+from pricing_plugin.audit.findings import Reconciliation
+from pricing_plugin.audit.matching import Matcher
+from pricing_plugin.formats.bills import open_bill
+from pricing_plugin.formats.table import ReadOptions
+from pricing_plugin.ledger import Transaction, responses
+from pricing_plugin.ledger.entries import Entry, entries
+from pricing_plugin.money import CENT, MILLION, NANO
+from pricing_plugin.pipeline.rates import RateCard
+from pricing_plugin.pipeline.recount import Recount
+from pricing_plugin.pipeline.sorting import sorted_on_disk
+from pricing_plugin.pipeline.workspace import Agreement
+from pricing_plugin.records import BillLine, Source, State
+from pricing_plugin.times import ALL_TIME, Period
+
+_SAMPLE = 500
+_ENOUGH_TO_TELL = 5
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class BillAudit:
+    file: str
+    layout: str
+    currency: str
+    result: Reconciliation
+    first_day: date | None
+    last_day: date | None
+    by_id: bool
+    states_amounts: bool
+    """False for an export of tokens alone, which is priced here."""
+    price_sources: list[str] = field(default_factory=list)
+    recounted: int | None = None
+    """How many answers the vendor's tokenizer could check; None if there is none."""
+    reasoning_tokens: int = 0
+    reasoning_amount: Decimal = Decimal(0)
+    """Hidden reasoning, which no recount can verify."""
+
+    @property
+    def flagged(self) -> bool:
+        return bool(self.result.findings or self.result.unpriced_models)
+
+    def covers(self, day: date) -> bool:
+        return (self.first_day or date.min) <= day <= (self.last_day or date.max)
+
+
+class _Survey:
+    """What must be known of the whole bill before any row is judged, gathered as the rows go by."""
+
+    def __init__(self, zone: tzinfo, period: Period) -> None:
+        self.days: set[date] = set()
+        self.models: set[str] = set()
+        self.ids: set[str] = set()
+        self.unit, self.states_amounts = CENT, False
+        self._zone, self._period = zone, period
+
+    def over(self, lines: Iterable[BillLine]) -> Iterator[BillLine]:
+        start, end = self._period
+        for line in lines:
+            if line.time and ((start and line.time < start) or (end and line.time >= end)):
+                continue
+            if line.time and line.item is None:
+                self.days.add(line.time.astimezone(self._zone).date())
+            if line.model:
+                self.models.add(line.model)
+            if line.id and line.item is None and len(self.ids) < _SAMPLE and line.id.isprintable():
+                self.ids.add(line.id)
+            if line.amount is not None:
+                self.states_amounts = True
+                while self.unit > NANO and line.item is None and line.amount % self.unit:
+                    self.unit /= 10
+            yield line
+
+
+def audit_bill(agreement: Agreement, path: Path, options: ReadOptions, period: Period = ALL_TIME) -> BillAudit:
+    """Without `period`, the bill is taken to cover its first day to its last."""
+    zone, config = options.conventions.timezone, agreement.config
+    survey = _Survey(zone, period)
+    with ExitStack() as files, agreement.ledger.read() as db:
+        with open_bill(path, options, config.currency) as (layout, rows):
+            lines = sorted_on_disk(survey.over(rows), lambda line: line.id or "", files)
+        rates = RateCard(config, layout.provider)
+        id_field = _id_field(db, agreement, survey.ids, path.name)
+        audit = BillAudit(
+            file=path.name,
+            layout=layout.name,
+            currency=config.currency,
+            result=Reconciliation(rates, survey.unit if survey.states_amounts else NANO),
+            first_day=period.start.astimezone(zone).date() if period.start else min(survey.days, default=None),
+            last_day=(period.end - timedelta.resolution).astimezone(zone).date() if period.end else max(survey.days, default=None),
+            by_id=id_field is not None,
+            states_amounts=survey.states_amounts,
+        )
+        # An id is looked for on any day: a request just before midnight may be billed just after.
+        found = entries(db, agreement.name, Source.LIVE, period if id_field else _days(audit, zone, period))
+        requests = _requests(db, agreement, found, audit, rates, survey, id_field, zone)
+        if id_field:
+            requests = sorted_on_disk(requests, lambda request: request.key, files)
+        else:
+            lines = (line._replace(id=None) for line in lines)
+        Matcher(audit.result, zone, audit.covers).match(lines, requests)
+    audit.price_sources = sorted(rates.sources)
+    return audit
+
+
+def _id_field(db: Transaction, agreement: Agreement, ids: set[str], name: str) -> str | None:
+    """Whether the bill names requests by our ids, by the vendor's, or by none that the ledger knows."""
+    if not ids:
+        return None
+    if responses.existing(db, ids):
+        return "id"
+    if len(ids) < _ENOUGH_TO_TELL or responses.could_have_ids(db, agreement.name, ids):
+        return "vendor_id"
+    logger.warning("The ledger knows none of the ids in %s, so it is matched by day and model.", name)
+    return None
+
+
+def _days(audit: BillAudit, zone: tzinfo, period: Period) -> Period:
+    first, last = audit.first_day, audit.last_day
+    return Period(
+        period.start or (first and datetime.combine(first, time(), zone)),
+        period.end or (last and datetime.combine(last + timedelta(days=1), time(), zone)),
+    )
+
+
+def _requests(
+    db: Transaction,
+    agreement: Agreement,
+    found: Iterator[Entry],
+    audit: BillAudit,
+    rates: RateCard,
+    survey: _Survey,
+    id_field: str | None,
+    zone: tzinfo,
+) -> Iterator[Request]:
+    tokenizer = agreement.config.vendor.tokenizer
+    audit.recounted = 0 if tokenizer else None
+    billed_models = set(map(rates.same_model, survey.models))
+    for entry, output in Recount(tokenizer).checked(db, found) if tokenizer else ((each, None) for each in found):
+        day, price = entry.requested_at.astimezone(zone).date(), rates.price_for(entry)
+        if audit.covers(day):
+            audit.recounted = None if audit.recounted is None else audit.recounted + (output is not None)
+            audit.reasoning_tokens += entry.reasoning_tokens or 0
+            if price and entry.reasoning_tokens:
+                audit.reasoning_amount += entry.reasoning_tokens * price.output_per_mtok / MILLION
+        # A deployment's name is billed under its model's. The price stays that of what was asked for.
+        names = [name for name in (entry.requested_model, entry.served_model) if name]
+        model = next((name for name in names if rates.same_model(name) in billed_models), next(iter(names), None))
+        is_inflated = output not in (None, entry.output_tokens)
+        usage = replace(entry.usage, output_tokens=output) if is_inflated else entry.usage
+        key = getattr(entry, id_field) if id_field else None
+        yield Request(key or "", entry.id, day, model, usage, price, entry.state == State.FAILED, is_inflated)
