@@ -97,7 +97,9 @@ class TransformersGenerator:
         """The end token was generated, so it counts. The padding after it was not."""
         tokenizer, model = self._loaded
         stops = model.generation_config.eos_token_id
-        end = next((at for at, token in enumerate(tokens) if token in (stops if type(stops) is list else [stops])), None)
+        end = next(
+            (at for at, token in enumerate(tokens) if token in (stops if type(stops) is list else [stops])), None
+        )
         return Generation(
             tokenizer.decode(tokens[:end], skip_special_tokens=True),
             Usage(input_tokens, len(tokens) if end is None else end + 1),

@@ -50,9 +50,7 @@ class OpenAIGenerator:
         # OPENAI_API_KEY is OpenAI's: it goes to another host only if `api_key_env` names it.
         variable = self._api_key_env or (None if self._base_url else "OPENAI_API_KEY")
         key = secret(variable, f'the model "{self._model}"') if variable else "none"
-        return openai.OpenAI(
-            api_key=key, base_url=self._base_url, max_retries=self._max_retries, timeout=self._timeout
-        )
+        return openai.OpenAI(api_key=key, base_url=self._base_url, max_retries=self._max_retries, timeout=self._timeout)
 
     def _answer(self, prompt: Prompt) -> Generation:
         import openai

@@ -45,7 +45,9 @@ _SCHEMA = {
     "required": ["reason", "score"],
     "additionalProperties": False,
 }
-_STRUCTURED = {"response_format": {"type": "json_schema", "json_schema": {"name": "grade", "strict": True, "schema": _SCHEMA}}}
+_STRUCTURED = {
+    "response_format": {"type": "json_schema", "json_schema": {"name": "grade", "strict": True, "schema": _SCHEMA}}
+}
 _REPEATABLE = {"temperature": 0}
 # Endpoints differ in what they take, and say so only by refusing.
 _PARAMS: Sequence[dict[str, Any]] = (_REPEATABLE | _STRUCTURED, _REPEATABLE, _STRUCTURED, {})
@@ -109,7 +111,7 @@ class LLMJudge:
         ]
 
     def _ask(self, messages: list[Message]) -> Generation:
-        """With the most that the endpoint accepts. Only a success settles that: a refusal may be this prompt's fault."""
+        """With the most that the endpoint accepts. Only a success settles that: a refusal may be the prompt's."""
         level = self._accepted
         while True:
             try:
@@ -131,7 +133,11 @@ class LLMJudge:
         return replace(verdict, usage=total, cost=None if None in costs else sum(filter(None, costs), Decimal(0)))
 
     def _cost(self, usage: Usage) -> Decimal | None:
-        price = self._price.rates if self._price else list_price(self._model, self._provider, now(), usage.input_tokens or 0)
+        price = (
+            self._price.rates
+            if self._price
+            else list_price(self._model, self._provider, now(), usage.input_tokens or 0)
+        )
         return price.of(usage) if price else None
 
 

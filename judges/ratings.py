@@ -16,11 +16,15 @@ _NOT_A_RANGE = r"(?! ?(?:[-–%]|to \d|or \d))"
 _LABEL = r"\b(?:score|rating|grade|verdict)\b(?: \(1 ?(?:-|to) ?10\))?"
 _FORMS = [
     re.compile(rf"\[\[ {{0,3}}{_NUMBER}(?:{_OUT_OF})? {{0,3}}\]\]"),
-    re.compile(rf"{_LABEL}[*_\"' ]{{0,6}}(?:[:=]|\bis\b|\bof\b)[\s*_\"'\[]{{0,9}}{_NUMBER}(?:{_OUT_OF})?{_NOT_A_RANGE}", re.I),
+    re.compile(
+        rf"{_LABEL}[*_\"' ]{{0,6}}(?:[:=]|\bis\b|\bof\b)[\s*_\"'\[]{{0,9}}{_NUMBER}(?:{_OUT_OF})?{_NOT_A_RANGE}", re.I
+    ),
     re.compile(rf"(?<![\w./,-]){_NUMBER}[ *]{{0,4}}(?:/|out of)[ *]{{0,4}}(?P<top>10)(?![\d/]|[.,]\d)", re.I),
     re.compile(rf"\A[\s*]{{0,9}}{_NUMBER}(?P<top>)[\s*.]{{0,9}}\Z"),
 ]
-_QUOTATION = re.compile(r'"[^"\n]{0,2000}"|“[^”]{0,2000}”|`[^`\n]{1,2000}`|(?<!\w)\'[^\'\n]{1,500}\'(?!\w)|^ *>.*', re.M)
+_QUOTATION = re.compile(
+    r'"[^"\n]{0,2000}"|“[^”]{0,2000}”|`[^`\n]{1,2000}`|(?<!\w)\'[^\'\n]{1,500}\'(?!\w)|^ *>.*', re.M
+)
 _FENCED = re.compile(r"```.*?```", re.S)
 _OWN_LINE = re.compile(r"[\s*_#>-]*(?:(?:my |final |overall )*(?:score|rating|grade|verdict)[\s*_:=]*)?", re.I)
 _KEYS = ("score", "rating", "grade")
@@ -88,7 +92,8 @@ def _final(text: str, found: list[_Found]) -> _Found:
     revised = [
         each
         for each in ordered
-        if each.is_formal or re.search(r"(?i)\b(final|overall|revise)[^.\n]*$", text[max(each.start - 60, 0) : each.start])
+        if each.is_formal
+        or re.search(r"(?i)\b(final|overall|revise)[^.\n]*$", text[max(each.start - 60, 0) : each.start])
     ]
     return (revised or ordered)[-1]
 
@@ -98,7 +103,9 @@ def _is_own_verdict(text: str, found: _Found, response: str) -> bool:
     is_last = not re.search(r"\w", text[found.end :].removeprefix("]]"))
     lead = text[: found.start].rstrip(" *_#\n")
     lead = re.sub(r"(?i)(my |final |overall )*(score|rating|grade|verdict)?[\s*_:=]*$", "", lead[-200:], count=1)
-    is_introduced = lead != "" and not lead.endswith((".", "!", '"', "”", ")", "`")) and not _opens_line(text, found.start)
+    is_introduced = (
+        lead != "" and not lead.endswith((".", "!", '"', "”", ")", "`")) and not _opens_line(text, found.start)
+    )
     announces_quote = text[: found.start].rstrip().rpartition("\n")[0].rstrip().endswith(":")
     return is_last and not is_introduced and not announces_quote and not _is_copied(text, found, response, margin=25)
 

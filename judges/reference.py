@@ -9,7 +9,9 @@ from pricing_plugin.records import PASS_FAIL, Task, Verdict
 
 from .reasoning import without_reasoning
 
-_NUMBER = re.compile(r"(?:(?<![\w)])-[$€£]?)?(?:(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![\w.])\.\d+)(?:e-?\d{1,3}\b)?")
+_NUMBER = re.compile(
+    r"(?:(?<![\w)])-[$€£]?)?(?:(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![\w.])\.\d+)(?:e-?\d{1,3}\b)?"
+)
 # Chinese, Japanese and Thai put no spaces between words, so their letters never make a match part of a longer word.
 _LETTER = r"[^\W\u0e00-\u0e7f\u3040-\u9fff]"
 

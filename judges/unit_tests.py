@@ -51,7 +51,11 @@ class UnitTestJudge:
 def _with_preamble(task: Task) -> Task:
     """A live prompt that is itself the start of a function, as HumanEval's are, is there to be continued."""
     prompt = task.prompt.text
-    if task.preamble is not None or not _PYTHON_PROMPT.match(prompt) or not prompt.rstrip().endswith(('"""', "'''", ":")):
+    if (
+        task.preamble is not None
+        or not _PYTHON_PROMPT.match(prompt)
+        or not prompt.rstrip().endswith(('"""', "'''", ":"))
+    ):
         return task
     functions = re.findall(r"^def (\w+)\(", prompt, re.MULTILINE)
     return replace(task, preamble=prompt, entry_point=functions[-1]) if functions else task

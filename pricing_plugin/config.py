@@ -23,6 +23,7 @@ from pydantic import (
 
 from pricing_plugin.errors import InputError, suggestion
 from pricing_plugin.formats.files import MIB, as_text, open_bytes
+from pricing_plugin.money import MILLION
 from pricing_plugin.plugins import build_generator, build_judge
 from pricing_plugin.records import Objective, Price, Shape
 from pricing_plugin.times import parse_duration
@@ -93,7 +94,7 @@ class JudgeConfig(PluginSection):
         if isinstance(table, dict) and "rubric_file" in table:
             # The ledger keeps the text, so that the file can change without changing an old series.
             table = dict(table)
-            table["rubric"] = _read_text(_relative_to_config(Path(str(table.pop("rubric_file"))), info))
+            table["rubric"] = read_text(_relative_to_config(Path(str(table.pop("rubric_file"))), info))
         return _with_local_model(table, info)
 
     @model_validator(mode="after")
@@ -115,6 +116,14 @@ class CandidateConfig(PluginSection):
     @property
     def model(self) -> str | None:
         return str(self.options["model"]) if "model" in self.options else None
+
+    def cost_of(self, output_tokens: int | None) -> Decimal | None:
+        """One response at the stated cost; of a range, the upper end."""
+        stated = self.cost_per_response if self.cost_per_mtok is None else self.cost_per_mtok
+        highest = stated[1] if isinstance(stated, tuple) else stated
+        if highest is None or self.cost_per_mtok is None:
+            return highest
+        return None if output_tokens is None else highest * output_tokens / MILLION
 
     @model_validator(mode="before")
     @classmethod
@@ -219,7 +228,11 @@ class AgreementConfig(Section):
         """The names under which the vendor sells this agreement's model. With none, it covers every model."""
         if self.vendor.model is not None:
             return (self.vendor.model, *self.vendor.aliases)
-        return (*self.target, *filter(None, (self.candidates[name].model for name in self.target)), *self.vendor.aliases)
+        return (
+            *self.target,
+            *filter(None, (self.candidates[name].model for name in self.target)),
+            *self.vendor.aliases,
+        )
 
     @field_validator("target", mode="before")
     @classmethod
@@ -298,7 +311,7 @@ def load_config(path: str | os.PathLike[str] | None = None) -> Config:
     if not file.exists():
         raise InputError(f"There is no {file}. Write one with `pricing-plugin init`, or point to it with --config.")
     try:
-        return Config.model_validate(tomllib.loads(_read_text(file)), context={"folder": file.absolute().parent})
+        return Config.model_validate(tomllib.loads(read_text(file)), context={"folder": file.absolute().parent})
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{file.name} is not valid TOML: {error}.") from None
     except ValidationError as error:
@@ -320,7 +333,7 @@ def secret(variable: str, purpose: str) -> str:
     return key
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
     with open_bytes(path) as file, as_text(file, path.name) as text:
         content = text.read(MIB + 1)
     if len(content) > MIB:

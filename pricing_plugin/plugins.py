@@ -25,7 +25,7 @@ def build_generator(kind: str, options: Mapping[str, Any]) -> Generator:
     return generator
 
 
-def release(plugin: Judge | Generator) -> None:
+def release(plugin: object) -> None:
     if close := getattr(plugin, "close", None):
         close()
 

@@ -81,7 +81,7 @@ class Examiner:
         if "unittest" in code.co_names:
             import_module("unittest").main = lambda *_, **__: None  # type: ignore[attr-defined]
         exec(code, self._names)
-        check = self._names.get("check")
+        check: Any = self._names.get("check")
         if _is_own_function(check) and not _CALLS_CHECK.search(self._tests):
             check(self._names[self._entry_point] if self._entry_point else self._fetch(offered[-1]))
         for name, each in list(self._names.items()):
@@ -176,7 +176,8 @@ def _parts(code: CodeType) -> list[CodeType]:
 def _leaves_no_trace(code: CodeType) -> bool:
     """Most tests only compare values. One that could patch or configure anything has the process to itself."""
     return not any(
-        _STATEFUL_NAMES.intersection(part.co_names) or _PATCHING.intersection(part.co_code[::2]) for part in _parts(code)
+        _STATEFUL_NAMES.intersection(part.co_names) or _PATCHING.intersection(part.co_code[::2])
+        for part in _parts(code)
     )
 
 

@@ -58,7 +58,12 @@ class _Launcher:
         packages = list({sysconfig.get_path("purelib"), sysconfig.get_path("platlib")})
         arguments = json.dumps([theirs.fileno(), dict(settings), packages]), str(Path(__file__).parent.parent)
         # A new interpreter, not a fork: it has none of this process's memory, and only this environment.
-        environment = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "HOME": self._scratch, "TMPDIR": self._scratch}
+        environment = {
+            "PYTHONHASHSEED": "0",
+            "OPENBLAS_NUM_THREADS": "1",
+            "HOME": self._scratch,
+            "TMPDIR": self._scratch,
+        }
         environment |= {name: os.environ[name] for name in ("LD_LIBRARY_PATH",) if name in os.environ}
         with theirs:
             self._process = subprocess.Popen(
@@ -112,4 +117,6 @@ def _verdict(said: str | list[Any] | None, limit: str | None) -> Verdict:
         return Verdict(None, "The tests stopped, or ran out of time, before they used the answer.")
     if isinstance(said, list) and (said[0] is None or not limit):
         return Verdict(*said)
-    return Verdict("fail", f"The answer went over the limit of {limit}." if limit else "The tests crashed on its result.")
+    return Verdict(
+        "fail", f"The answer went over the limit of {limit}." if limit else "The tests crashed on its result."
+    )

@@ -17,7 +17,11 @@ class Link:
     """`on_use` is told of each request. `on_break` ends the process, so that no test can swallow a dead answer."""
 
     def __init__(
-        self, channel: Channel, classes: dict[str, type], on_use: Callable[[], None], on_break: Callable[[str], NoReturn]
+        self,
+        channel: Channel,
+        classes: dict[str, type],
+        on_use: Callable[[], None],
+        on_break: Callable[[str], NoReturn],
     ) -> None:
         self._channel, self._classes, self._on_use, self._on_break = channel, classes, on_use, on_break
         self._exceptions = ExceptionClasses(dict(classes))

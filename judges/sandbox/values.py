@@ -16,6 +16,7 @@ _AS_IS = frozenset({type(None), bool, float, str})
 _TABLES: dict[str, type] = {"Counter": Counter, "OrderedDict": OrderedDict, "dict": dict}
 _NODES: dict[str, type] = {"list": list, **_TABLES, "set": set, "deque": deque, "bytearray": bytearray}
 _TYPES = {each.__name__: each for each in (*_NODES.values(), bool, int, float, complex, str, bytes, tuple, frozenset)}
+_PLAIN_NEW: object = object.__new__
 _TIMES = ("datetime", "date", "time")
 _BY_PARTS: dict[str, tuple[str, tuple[str, ...]]] = {
     "complex": ("builtins", ("real", "imag")),
@@ -92,7 +93,7 @@ class Parcel:
             return ["array", self._pack(value.tolist())]
         if kind.__module__ == "builtins" and name in ("dict_keys", "dict_items"):
             return ["view", name, [self._pack(item) for item in value]]
-        if kind is type and _TYPES.get(value.__name__) is value:
+        if kind is type and value in _TYPES.values():
             return ["type", value.__name__]
         return ["other", self._refer(value)]
 
@@ -132,7 +133,7 @@ class Parcel:
         for name, base in _NODES.items():
             if issubclass(kind, base):
                 return name
-        is_shared = self._classes.get(kind.__name__) is kind and kind.__new__ is object.__new__
+        is_shared = self._classes.get(kind.__name__) is kind and kind.__new__ is _PLAIN_NEW
         return f".{kind.__name__}" if is_shared and hasattr(value, "__dict__") else None
 
     def _contents(self, node: Any) -> list[Any]:

@@ -188,3 +188,11 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("response"),
     )
+    op.create_table(
+        "bill_audits",
+        sa.Column("agreement", sa.Text(), nullable=False),
+        sa.Column("bill", sa.Text(), nullable=False),
+        sa.Column("summary", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["agreement"], ["agreements.name"]),
+        sa.PrimaryKeyConstraint("agreement", "bill"),
+    )

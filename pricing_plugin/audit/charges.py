@@ -58,7 +58,9 @@ class Billed:
         """Where the bill is silent on a kind of token, it is taken to agree with the ledger."""
         if not self.rows or self.tokens[:2] == [None, None]:
             return None
-        return _usage([ours if theirs is None else theirs for theirs, ours in zip(self.tokens, seen.tokens, strict=True)])
+        return _usage(
+            [ours if theirs is None else theirs for theirs, ours in zip(self.tokens, seen.tokens, strict=True)]
+        )
 
 
 @dataclass
@@ -85,7 +87,12 @@ class Seen:
         elif request.failed and not is_on_the_bill:
             seen.unmeasured = 1
         else:
-            seen.tokens = [usage.input_tokens, usage.output_tokens, usage.cached_tokens or 0, usage.cache_write_tokens or 0]
+            seen.tokens = [
+                usage.input_tokens,
+                usage.output_tokens,
+                usage.cached_tokens or 0,
+                usage.cache_write_tokens or 0,
+            ]
             seen.amount = seen.dearest = (price and price.of(seen.usage)) or _ZERO
         if price is None and (any(seen.tokens) or seen.unmeasured):
             seen.unpriced = request.model or "(no model)"

@@ -49,7 +49,7 @@ class Evidence:
 
     @property
     def episode(self) -> tuple[int, int]:
-        """The responses, as a slice, that look substituted. It runs to the last unless the evidence has clearly ebbed."""
+        """The responses, as a slice, that look substituted. It runs to the last unless the evidence has ebbed."""
         start, peak = self._peak_run
         return start, peak if self.log_peak - self._log_now > 2 * math.log(self.bets.threshold) else self.seen
 

@@ -138,12 +138,18 @@ class Reconciliation:
         model = seen.unpriced or str(seen.model)
         self.unpriced_models.add(model)
         self.accept(f'"{model}", which has no known price', billed.amount or _ZERO, billed.rows)
-        if claimed and not seen.unmeasured and (claimed.input_tokens or 0, claimed.output_tokens or 0) != tuple(seen.tokens[:2]):
+        if (
+            claimed
+            and not seen.unmeasured
+            and (claimed.input_tokens or 0, claimed.output_tokens or 0) != tuple(seen.tokens[:2])
+        ):
             is_more = (claimed.input_tokens or 0) > seen.tokens[0] or (claimed.output_tokens or 0) > seen.tokens[1]
             self._find(Kind.TOKENS if is_more else Kind.NOT_BILLED, name, None, _token_gap(claimed, seen), billed, seen)
 
     def _is_other_model(self, billed: Billed, seen: Seen) -> bool:
-        return bool(billed.model and seen.model and self.rates.same_model(billed.model) != self.rates.same_model(seen.model))
+        return bool(
+            billed.model and seen.model and self.rates.same_model(billed.model) != self.rates.same_model(seen.model)
+        )
 
     def _is_rounding(self, gap: Decimal, amount: Decimal, rows: int) -> bool:
         """Half a unit a row against the buyer; a whole one in its favour, since some vendors truncate."""
@@ -161,7 +167,12 @@ def _cost(price: Price, usage: Usage) -> Decimal:
 
 
 def _token_gap(claimed: Usage, seen: Seen) -> str:
-    kinds = {"input": "input_tokens", "output": "output_tokens", "cached": "cached_tokens", "cache-write": "cache_write_tokens"}
+    kinds = {
+        "input": "input_tokens",
+        "output": "output_tokens",
+        "cached": "cached_tokens",
+        "cache-write": "cache_write_tokens",
+    }
     pairs = {kind: (getattr(claimed, name), getattr(seen.usage, name)) for kind, name in kinds.items()}
     gaps = [f"{theirs:,} {kind} tokens for {ours:,} seen" for kind, (theirs, ours) in pairs.items() if theirs != ours]
     return f"Billed {'; '.join(gaps)}{', by a recount of the text' if seen.recounted else ''}."

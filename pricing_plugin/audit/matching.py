@@ -46,7 +46,8 @@ class Matcher:
 
     def match(self, lines: Iterable[BillLine], requests: Iterable[Request]) -> None:
         """Both must be sorted by id, with those that have none first. Only one id's rows are held at a time."""
-        for key, rows in groupby(heapq.merge(lines, requests, key=_id_of), _id_of):
+        sides: list[Iterable[BillLine | Request]] = [lines, requests]
+        for key, rows in groupby(heapq.merge(*sides, key=_id_of), _id_of):
             if key:
                 both = list(rows)
                 charged = [row for row in both if isinstance(row, BillLine)]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pricing_plugin.cli import books, demo, design, probes, service
+from pricing_plugin.cli import audit, books, demo, design, judge, probes, service, upkeep
 from pricing_plugin.cli.options import ConfigPath
 from pricing_plugin.cli.terminal import complain, warnings_shown
 from pricing_plugin.errors import NoContractError, PricingError
@@ -18,16 +18,23 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (
     demo.demo,
     design.design,
+    judge.judge,
     probes.init,
     probes.calibrate,
+    probes.import_,
     probes.recalibrate,
     service.serve,
     service.work,
     books.contracts,
     books.statement,
     books.export,
+    books.report,
+    upkeep.verify,
+    upkeep.prune,
+    upkeep.move,
 ):
-    app.command()(command)
+    app.command(command.__name__.rstrip("_"))(command)
+app.add_typer(audit.app, name="audit")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,4 +1,4 @@
-"""The commands that read the ledger: `contracts`, `statement` and `export`."""
+"""The commands that read the ledger: `contracts`, `statement`, `export` and `report`."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -11,7 +11,7 @@ import typer
 from pricing_plugin.cli import options
 from pricing_plugin.cli.files import text_output, write_csv, write_json_lines
 from pricing_plugin.cli.terminal import say, show_json, show_table
-from pricing_plugin.money import plain, to_cents
+from pricing_plugin.money import to_cents
 from pricing_plugin.records import IssuedContract, Source
 from pricing_plugin.report.wording import moment, payment_steps, span
 
@@ -100,6 +100,28 @@ def export(
             write_csv(file, COLUMNS, rows)
 
 
+def report(
+    context: typer.Context,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path("report.html"),
+    text: Annotated[bool, typer.Option(help="Quote the lowest-scored responses, with the judge's reasons.")] = True,
+    start: options.Start = None,
+    end: options.End = None,
+    name: options.AnyAgreement = None,
+    config: options.ConfigPath = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write one self-contained HTML file: what is owed, the contract, and the audits."""
+    from pricing_plugin.report.page import render
+
+    period = options.period_of(start, end)
+    with text_output(output) as file, options.open_workspace(context, config) as workspace:
+        file.write(render(workspace.chosen(name), period, with_text=text))
+    if as_json:
+        show_json({"report": output})
+    elif str(output) != "-":
+        say(f"Wrote {output}." + (" It may quote prompts and tests: for the vendor, use --no-text." if text else ""))
+
+
 def _statement_json(result: "Statement") -> dict[str, Any]:
     def spent(spending: "Spending") -> dict[str, Any]:
         return {"amount": spending.amount, "known": spending.known, "unknown": spending.unknown}
@@ -140,10 +162,5 @@ def _show_statement(result: "Statement") -> None:
     say("")
     show_table(["Item", "Amount", "Note"], prose.totals(result), labels=3)
     say(*prose.remarks(result), "")
-    by_contract = {f"{n} ({result.contracts[n].label})": line for n, line in result.by_contract.items()}
-    for title, lines in (("Day", result.by_day), ("Contract", by_contract), ("Outcome", result.by_outcome)):
-        rows = [
-            [name, f"{line.responses:,}", plain(line.total), prose.exact(line.per_token)] for name, line in lines.items()
-        ]
-        if rows:
-            show_table([title, "Responses", "Owed", "Per token"], rows)
+    for header, rows in prose.breakdowns(result):
+        show_table(header, rows)

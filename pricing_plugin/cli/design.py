@@ -12,8 +12,7 @@ from pricing_plugin.cli import options
 from pricing_plugin.cli.files import replacing
 from pricing_plugin.cli.terminal import say, show_json, show_table
 from pricing_plugin.errors import InputError
-from pricing_plugin.formats.scales import parse_scale
-from pricing_plugin.formats.scores import ScoreCounts, ScoreOptions, read_scores
+from pricing_plugin.formats.scores import ScoreCounts, read_scores
 from pricing_plugin.money import brief
 from pricing_plugin.records import Objective, Shape
 from pricing_plugin.report.wording import payment_steps
@@ -37,7 +36,9 @@ def design(
         list[str] | None,
         typer.Option(metavar="a=1,b=2..3", help="Each model's cost per response, or its range. Only these take part."),
     ] = None,
-    cost_bound: Annotated[str | None, typer.Option(help="Instead: the most that switching saves on a response.")] = None,
+    cost_bound: Annotated[
+        str | None, typer.Option(help="Instead: the most that switching saves on a response.")
+    ] = None,
     cost_aware: Annotated[bool, typer.Option("--cost-aware", help="Trust the costs as given.")] = False,
     objective: Annotated[Objective, typer.Option(help="What to keep least.")] = Objective.MIN_BUDGET,
     shape: Annotated[Shape, typer.Option(help="The form of the schedule.")] = Shape.MONOTONE,
@@ -56,12 +57,7 @@ def design(
     as_json: options.AsJson = False,
 ) -> None:
     """Design a contract from score files. Needs no ledger."""
-    reading = ScoreOptions(
-        options.read_options(column, encoding, sheet, decimal),
-        model or (),
-        parse_scale(scale) if scale else None,
-        values.value if values else None,
-    )
+    reading = options.score_options(options.read_options(column, encoding, sheet, decimal), model, scale, values)
     found = read_scores(files, reading, needs_sizes=confidence is not None)
 
     from pricing_plugin.contracts import design as engine
@@ -88,7 +84,7 @@ def design(
         from pricing_plugin.report.charts import save_design
 
         with replacing(plot) as draft:
-            save_design(draft, found.outcomes, found.counts, contract.payments, sampled=found.sampled)
+            save_design(draft, found.outcomes, found.counts, contract.target, contract.payments, sampled=found.sampled)
     if as_json:
         show_json(_as_json(found, terms, contract, why, others))
         return
@@ -145,7 +141,10 @@ def _as_json(
 
 def _show(found: ScoreCounts, terms: "Terms", contract: "Contract", why: "Explanation") -> None:
     kind = "Cost-robust" if terms.cost_robust else "Cost-aware"
-    say(f'{kind} {terms.shape} contract for "{contract.target}", with the least {_MEASURES[terms.objective]}', style="bold")
+    say(
+        f'{kind} {terms.shape} contract for "{contract.target}", with the least {_MEASURES[terms.objective]}',
+        style="bold",
+    )
     say("")
     show_table(["Outcome", "Payment"], payment_steps(found.outcomes, contract.payments))
     say(
@@ -174,7 +173,9 @@ def _show(found: ScoreCounts, terms: "Terms", contract: "Contract", why: "Explan
 
 def _robustness(terms: "Terms", contract: "Contract", why: "Explanation") -> str | None:
     if terms.cost_bound is not None:
-        return f"It holds whatever the costs, as long as no switch saves the vendor more than {brief(terms.cost_bound)}."
+        return (
+            f"It holds whatever the costs, as long as no switch saves the vendor more than {brief(terms.cost_bound)}."
+        )
     if why.cost_aware is None or not (trusting := why.cost_aware.value(terms.objective)):
         return None
     extra: Decimal = contract.value(terms.objective) / trusting - 1

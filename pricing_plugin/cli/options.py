@@ -13,6 +13,8 @@ import typer
 
 from pricing_plugin.errors import InputError
 from pricing_plugin.formats.cells import CellError, Conventions
+from pricing_plugin.formats.scales import parse_scale
+from pricing_plugin.formats.scores import ScoreOptions
 from pricing_plugin.formats.table import ReadOptions
 from pricing_plugin.times import Period
 
@@ -96,20 +98,26 @@ def read_options(
     return ReadOptions(mapping, Conventions(decimal, day_first, _zone(zone)), encoding, sheet)
 
 
-def period_of(start: str | None, end: str | None) -> Period:
-    first, last = _time("--from", start), _time("--to", end)
+def score_options(
+    read: ReadOptions, models: list[str] | None, scale: str | None, values: Values | None
+) -> ScoreOptions:
+    return ScoreOptions(read, models or (), parse_scale(scale) if scale else None, values.value if values else None)
+
+
+def period_of(start: str | None, end: str | None, conventions: Conventions | None = None) -> Period:
+    first, last = (_time(*each, conventions or Conventions()) for each in (("--from", start), ("--to", end)))
     if last and re.fullmatch(r"\d{4}-\d\d-\d\d", str(end).strip()):
         last += timedelta(days=1)
     if first and last and first >= last:
         raise InputError(f"--from {start} is not before --to {end}.")
-    return Period(first, last)
+    return Period(first and first.astimezone(UTC), last and last.astimezone(UTC))
 
 
-def _time(flag: str, text: str | None) -> datetime | None:
+def _time(flag: str, text: str | None, conventions: Conventions) -> datetime | None:
     try:
         if text is not None and not re.match(r"\s*(\d{4}-|\d{9})", text):
             raise CellError
-        return None if text is None else Conventions().time(text).astimezone(UTC)
+        return None if text is None else conventions.time(text)
     except CellError:
         raise InputError(f'{flag} "{text}" is not a day like 2026-06-01 or a time like 2026-06-01T12:00Z.') from None
 

@@ -1,5 +1,6 @@
-"""From an empty folder to a contract: `init`, `calibrate` and `recalibrate`."""
+"""From an empty folder to a contract: `init`, `calibrate`, `import` and `recalibrate`."""
 
+from enum import StrEnum
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -11,8 +12,14 @@ from pricing_plugin.cli.books import contract_json, show_contract
 from pricing_plugin.cli.terminal import complain, progress_bars, say, show_json, show_table
 from pricing_plugin.errors import InputError
 from pricing_plugin.formats.tasks import read_tasks
-from pricing_plugin.times import parse_duration
+from pricing_plugin.records import Source
 from pricing_plugin.report.wording import counted
+from pricing_plugin.times import parse_duration
+
+
+class Role(StrEnum):
+    PROBES = "probes"
+    LIVE = "live"
 
 
 def init(context: typer.Context, config: options.ConfigPath = None, as_json: options.AsJson = False) -> None:
@@ -71,6 +78,47 @@ def calibrate(
         f"Generated {counted(result.generated, 'probe')} and reused {result.reused:,}. "
         "`pricing-plugin recalibrate` turns them into a contract."
     )
+
+
+def import_(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Scores or logs.")],
+    role: Annotated[Role, typer.Option("--as", help="Probes estimate the candidates. Live responses are paid.")],
+    batch: Annotated[
+        str, typer.Option(help="A name that marks rows with no id or time as new, even where they equal earlier ones.")
+    ] = "",
+    model: options.Models = None,
+    scale: options.Scale = None,
+    values: options.TableValues = None,
+    column: options.Columns = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    decimal: options.DecimalMark = None,
+    date_order: options.DayOrder = None,
+    zone: options.Zone = None,
+    name: options.AgreementName = None,
+    config: options.ConfigPath = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Load scores or logs into the ledger: everything or nothing, and no row twice."""
+    from pricing_plugin.pipeline.importing import import_files
+
+    reading = options.read_options(column, encoding, sheet, decimal, date_order, zone)
+    source = Source.PROBE if role is Role.PROBES else Source.LIVE
+    with options.open_agreement(context, config, name) as agreement, progress_bars() as progress:
+        result = import_files(
+            agreement, files, source, options.score_options(reading, model, scale, values), batch, progress
+        )
+    known = result.read - result.added
+    if known and result.added:
+        complain(
+            f"{known:,} rows equal others, and were added once. If they have no ids and are new, give --batch.", "Note"
+        )
+    if as_json:
+        show_json({"read": result.read, "added": result.added, "already_known": known})
+    else:
+        noun = "probe" if role is Role.PROBES else "live response"
+        say(f"Added {counted(result.added, noun)}." + (f" The ledger already had {known:,}." if known else ""))
 
 
 def recalibrate(

@@ -38,7 +38,9 @@ def say(*paragraphs: str | None, style: str = "") -> None:
 
 
 def complain(message: str, label: str = "Error") -> None:
-    line = Text.assemble((f"{label}: " if label else "", "bold red" if label == "Error" else "yellow"), harmless(message))
+    line = Text.assemble(
+        (f"{label}: " if label else "", "bold red" if label == "Error" else "yellow"), harmless(message)
+    )
     _console(stderr=True).print(line, soft_wrap=True)
 
 

@@ -75,7 +75,7 @@ def _wilson_lower(rate: Floats, size: Floats | float, z: float) -> Floats:
 
 def _smoothed(distribution: Floats, size: Floats | float) -> Floats:
     """Half a probe added to each outcome, so that what was never seen still has some variance."""
-    return (distribution * size + 0.5) / (size + 0.5 * distribution.shape[-1])
+    return np.asarray((distribution * size + 0.5) / (size + 0.5 * distribution.shape[-1]))
 
 
 def _spread(distribution: Floats, pay: Floats) -> Floats:

@@ -66,7 +66,7 @@ class Scores:
 
     def distribution(self, model: str) -> Floats:
         row = np.array(self.counts[model], dtype=float)
-        return row / float(row.sum())
+        return np.asarray(row / row.sum())
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The whole loop on two local models, with a vendor who starts honest and then cheats."""

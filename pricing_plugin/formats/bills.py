@@ -23,7 +23,17 @@ FIELDS: Fields = {
     "cached_tokens": ("input_cached_tokens", "tokens_cached", "usage_input_tokens_cache_read"),
     "cache_write_tokens": ("input_cache_write_tokens", "usage_input_tokens_cache_write_5m"),
     "long_cache_write_tokens": ("usage_input_tokens_cache_write_1h",),
-    "amount": ("amount_value", "cost_total", "cost_usd", "amount_usd", "cost", "total_cost", "spend", "charge", "total"),
+    "amount": (
+        "amount_value",
+        "cost_total",
+        "cost_usd",
+        "amount_usd",
+        "cost",
+        "total_cost",
+        "spend",
+        "charge",
+        "total",
+    ),
     "currency": ("amount_currency",),
     "item": ("line_item", "cost_type"),
     "extras": ("cost_web_search",),
@@ -118,12 +128,18 @@ def _amount(row: Row, currency: str) -> Decimal | None:
 
 def _usage(row: Row) -> Usage | None:
     inputs, outputs, cached = row.count("input_tokens"), row.count("output_tokens"), row.count("cached_tokens")
-    writes = [count for name in ("cache_write_tokens", "long_cache_write_tokens") if (count := row.count(name)) is not None]
+    writes = [
+        count for name in ("cache_write_tokens", "long_cache_write_tokens") if (count := row.count(name)) is not None
+    ]
     if inputs is None and (uncached := row.count("uncached_tokens")) is not None:
         inputs = uncached + (cached or 0) + sum(writes)
     if inputs is not None and (cached or 0) + sum(writes) > inputs:
-        raise row.error("it has more cached tokens than input tokens. If its input leaves them out, map uncached_tokens.")
-    return None if inputs is None and outputs is None else Usage(inputs, outputs, cached, sum(writes) if writes else None)
+        raise row.error(
+            "it has more cached tokens than input tokens. If its input leaves them out, map uncached_tokens."
+        )
+    return (
+        None if inputs is None and outputs is None else Usage(inputs, outputs, cached, sum(writes) if writes else None)
+    )
 
 
 def _subject(row: Row, layout: Layout) -> tuple[str | None, str | None]:

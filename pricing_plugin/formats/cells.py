@@ -37,7 +37,7 @@ def is_blank(value: Any) -> bool:
 
 def as_text(value: Any) -> str:
     """A spreadsheet's 7.0 is the 7 that was typed."""
-    if isinstance(value, float | Decimal) and abs(value) < MAX_COUNT and value == int(value):
+    if isinstance(value, float | Decimal) and -MAX_COUNT < value < MAX_COUNT and value == int(value):
         return str(int(value))
     return str(value)
 

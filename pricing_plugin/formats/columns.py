@@ -51,7 +51,7 @@ class Block:
             found = self._plain_micros(self.cells(name))
             if found and min(found) in _RANGE and max(found) in _RANGE:
                 return list(found)
-        return [time and to_micros(time) for time in self.each(name, Row.time)]
+        return [to_micros(time) if time else None for time in self.each(name, Row.time)]
 
     def each(self, name: str, read: Callable[[Row, str], _T | None]) -> list[_T | None]:
         if name not in self.table.keys:

@@ -53,7 +53,7 @@ def likely_scale(scores: Collection[Score]) -> tuple[str, ...]:
 
 
 def outcome_of(score: Score, outcomes: Sequence[str]) -> int | None:
-    """The score's place on the scale, or None where it marks a judge's failure: blank, -1, or 0 under a scale from 1."""
+    """The score's place on the scale, or None for a judge's failure: blank, -1, or 0 under a scale from 1."""
     if score is None:
         return None
     names = [name.lower() for name in outcomes]

@@ -131,7 +131,7 @@ def _tabulated(table: Table, default_model: str, options: ScoreOptions, needs_si
     are_shares = are_shares if options.values is None else options.values == "shares"
     for row, shares in zip(rows, cells, strict=True):
         model = row.needs("model", row.label("model")) if "model" in table.keys else default_model
-        if are_shares and not any(abs(sum(shares) / whole - 1) <= Decimal("0.03") for whole in (1, 100)):
+        if are_shares and not any(abs(Decimal(sum(shares)) / whole - 1) <= Decimal("0.03") for whole in (1, 100)):
             raise row.error(
                 f"the shares add up to {sum(shares)}, not to 1 or 100. If they are counts, say --values counts."
             )
@@ -171,7 +171,9 @@ def _share(row: Row, key: str) -> Decimal:
     return share or Decimal(0)
 
 
-def settled_scale(seen: Collection[Score], stated: tuple[str, ...] | None, expected: tuple[str, ...] | None) -> tuple[str, ...]:
+def settled_scale(
+    seen: Collection[Score], stated: tuple[str, ...] | None, expected: tuple[str, ...] | None
+) -> tuple[str, ...]:
     if stated and expected and stated != expected:
         raise InputError(f"These scores are on {scale_name(stated)}, but the judge's scale is {scale_name(expected)}.")
     if not stated and expected == ONE_TO_TEN and likely_scale(seen) == PASS_FAIL and set(seen) <= {0, 1, -1, None}:

@@ -37,7 +37,9 @@ class Guard:
                 raise Refusal(401, "invalid_token", message, {"www-authenticate": 'Basic realm="pricing-plugin"'})
             return {**scope, "headers": rest}
         # A web page can make a browser call 127.0.0.1, but cannot hide its own name in these two headers.
-        if self._local_only and not all(_names_loopback(value) for name, value in headers if name in (b"host", b"origin")):
+        if self._local_only and not all(
+            _names_loopback(value) for name, value in headers if name in (b"host", b"origin")
+        ):
             raise Refusal(403, "not_local", "Without an access token, the gateway answers only to localhost.")
         return scope
 

@@ -36,7 +36,8 @@ def wrap(client: _Client, config: str | os.PathLike[str] | None = None, *, worke
     if worker:
         recorder.start_worker()
     http = getattr(client._client, "unwrapped", client._client)  # wrapping twice must not record twice
-    client._client = (_AsyncHttp if isinstance(client, openai.AsyncOpenAI) else _SyncHttp)(http, recorder)
+    stand_in: Any = (_AsyncHttp if isinstance(client, openai.AsyncOpenAI) else _SyncHttp)(http, recorder)
+    client._client = stand_in
     return client
 
 

@@ -132,7 +132,7 @@ class Recorder:
         return exchange
 
     def admission(self, outgoing: Outgoing) -> Future[None] | None:
-        """While the ledger is failing, a trial write: the vendor is not to be paid for answers that would be refused."""
+        """While the ledger is failing, a trial write: the vendor is not to be paid for undeliverable answers."""
         return self.writer.check() if outgoing.exchange and self.must_record and self.writer.is_failing else None
 
     def insist(self, failure: BaseException | None) -> None:

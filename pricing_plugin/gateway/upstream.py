@@ -38,7 +38,9 @@ class Upstreams:
         vendors = {name: each.vendor for name, each in config.agreements.items() if each.vendor.base_url}
         self._upstreams = {name: Upstream.of(name, vendor) for name, vendor in vendors.items()}
         self._has_one_vendor = len({upstream.base_url for upstream in self._upstreams.values()}) == 1
-        self._timeout = aiohttp.ClientTimeout(sock_connect=10, sock_read=config.gateway.upstream_timeout.total_seconds())
+        self._timeout = aiohttp.ClientTimeout(
+            sock_connect=10, sock_read=config.gateway.upstream_timeout.total_seconds()
+        )
         self._session: tuple[asyncio.AbstractEventLoop, aiohttp.ClientSession] | None = None
 
     def of(self, agreement: Agreement | None) -> Upstream:

@@ -54,7 +54,8 @@ def register_judge(db: Transaction, fingerprint: str, settings: Mapping[str, Any
 
 
 def judge_settings(db: Transaction, fingerprint: str) -> dict[str, Any] | None:
-    return db.scalar(sa.select(judges.c.settings).where(judges.c.fingerprint == fingerprint))
+    settings: dict[str, Any] | None = db.scalar(sa.select(judges.c.settings).where(judges.c.fingerprint == fingerprint))
+    return settings
 
 
 def scales(db: Transaction) -> dict[str, list[str]]:

@@ -63,7 +63,6 @@ class Entry(NamedTuple):
         )
 
 
-
 _OWN_SCORE = (scores.c.response == responses.c.id) & (scores.c.judge == responses.c.judge)
 _QUERY = sa.select(
     *(
@@ -105,7 +104,7 @@ def mean_nanos(contract: IssuedContract, sample: Counter[int]) -> int:
     return round(Fraction(total, sample.total()))
 
 
-def _complete(db: Transaction, agreement: str, query: sa.Select[Any]) -> Iterator[Entry]:
+def _complete(db: Transaction, agreement: str, query: "sa.Select[*tuple[Any, ...]]") -> Iterator[Entry]:
     scales = agreements.scales(db)
     issued = {contract.version: contract for contract in contracts.issued(db, agreement)}
     means = {

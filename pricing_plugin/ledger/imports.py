@@ -89,16 +89,34 @@ class Import:
         c = _NAMED.c
 
         def copy(table: sa.Table, where: Any, **values: Any) -> int:
-            chosen = sa.select(*(sa.literal(v) if isinstance(v, str | int) else v for v in values.values())).where(where)
+            chosen = sa.select(*(sa.literal(v) if isinstance(v, str | int) else v for v in values.values())).where(
+                where
+            )
             insert = upsert(db, table).from_select(list(values), chosen).on_conflict_do_nothing()
             return db.execute(insert, execution_options={"preserve_rowcount": True}).rowcount
 
-        fixed = {"agreement": agreement, "source": source.value, "imported": True, **({"judge": judge} if judge else {})}
-        added = copy(responses, sa.true(), id=c.id, **fixed, **{name: c[name] for name in _COPIED if name in self._filled})
+        fixed = {
+            "agreement": agreement,
+            "source": source.value,
+            "imported": True,
+            **({"judge": judge} if judge else {}),
+        }
+        added = copy(
+            responses, sa.true(), id=c.id, **fixed, **{name: c[name] for name in _COPIED if name in self._filled}
+        )
         if "answer" in self._filled:
             copy(texts, c.answer.is_not(None), response=c.id, task=c.task, answer=c.answer, is_all_text=c.is_all_text)
         if "job" in self._filled:
-            copy(jobs, c.job.is_not(None), response=c.id, kind=c.job, agreement=agreement, due_at=0, leased=False, attempts=0)
+            copy(
+                jobs,
+                c.job.is_not(None),
+                response=c.id,
+                kind=c.job,
+                agreement=agreement,
+                due_at=0,
+                leased=False,
+                attempts=0,
+            )
         if "outcome" in self._filled:
             free = {"input_tokens": 0, "output_tokens": 0, "cost": 0}
             copy(verdicts, c.outcome.is_not(None), response=c.id, judge=judge, outcome=c.outcome, **free)
@@ -121,9 +139,13 @@ def _drop_those_recorded(db: Transaction, agreement: str) -> None:
     """A log may hold what the gateway recorded too: the same id and tokens, at about the same time."""
     ours, theirs = responses.c, _NAMED.c
     first, last = db.execute(sa.select(sa.func.min(theirs.requested_at), sa.func.max(theirs.requested_at))).one()
-    near = within(agreement, Source.LIVE, Period(from_micros(first - MICROS_PER_DAY), from_micros(last + MICROS_PER_DAY)))
+    near = within(
+        agreement, Source.LIVE, Period(from_micros(first - MICROS_PER_DAY), from_micros(last + MICROS_PER_DAY))
+    )
     if not db.scalar(sa.select(sa.exists().where(near, ~ours.imported))):
         return
     for key in (ours.vendor_id, ours.id):
         recorded = sa.select(key, ours.input_tokens, ours.output_tokens).where(near, ~ours.imported)
-        db.execute(_NAMED.delete().where(sa.tuple_(theirs.vendor_id, theirs.input_tokens, theirs.output_tokens).in_(recorded)))
+        db.execute(
+            _NAMED.delete().where(sa.tuple_(theirs.vendor_id, theirs.input_tokens, theirs.output_tokens).in_(recorded))
+        )

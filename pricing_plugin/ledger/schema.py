@@ -152,3 +152,12 @@ sample_counts = Table(
     Column("outcome", Integer, primary_key=True),
     Column("responses", BigInteger, nullable=False),
 )
+
+# The last audit of each bill, for the report. No payment depends on it.
+bill_audits = Table(
+    "bill_audits",
+    metadata,
+    Column("agreement", Text, ForeignKey("agreements.name"), primary_key=True),
+    Column("bill", Text, primary_key=True),  # its days and layout, so that a corrected bill takes the first one's place
+    Column("summary", JSON, nullable=False),
+)

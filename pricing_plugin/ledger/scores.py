@@ -47,7 +47,7 @@ def count_probes(db: Transaction, which: sa.ColumnElement[bool]) -> None:
     add_to_counts(db, probe_counts, [dict(row) for row in db.execute(probe_totals(which)).mappings()])
 
 
-def probe_totals(which: sa.ColumnElement[bool]) -> sa.Select[Any]:
+def probe_totals(which: sa.ColumnElement[bool]) -> "sa.Select[*tuple[Any, ...]]":
     """What the chosen probes add to the running counts."""
     day = (rows.c.requested_at // sa.literal_column(str(MICROS_PER_DAY), sa.BigInteger)).label("day")
     model = sa.func.coalesce(rows.c.requested_model, sa.literal_column("''")).label("model")

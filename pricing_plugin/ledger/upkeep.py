@@ -50,7 +50,11 @@ def stranded(db: Transaction, agreement: str) -> Iterator[str]:
 
 def prune(ledger: Ledger, agreement: str, before: datetime, *, dry_run: bool) -> int:
     """Drop prompts, answers and the judges' reasons, which quote them. A response with work to do keeps its text."""
-    old = sa.select(texts.c.response).join_from(texts, responses).where(~sa.exists().where(jobs.c.response == texts.c.response))
+    old = (
+        sa.select(texts.c.response)
+        .join_from(texts, responses)
+        .where(~sa.exists().where(jobs.c.response == texts.c.response))
+    )
     old = old.where(responses.c.agreement == agreement, responses.c.requested_at < to_micros(before))
     pruned, after = 0, ""
     while True:
@@ -71,7 +75,7 @@ def prune(ledger: Ledger, agreement: str, before: datetime, *, dry_run: bool) ->
 
 
 def copy(source: Transaction, target: Transaction, report: Callable[[str, int, int], None]) -> dict[str, int]:
-    """Copy every row, read it all back, and return the count per table. The target must hold no response or contract."""
+    """Copy every row, read it all back, and return the count per table. The target must be empty."""
     for table in metadata.sorted_tables[::-1]:
         if table.name not in ("agreements", "judges") and target.scalar(sa.select(sa.exists(table.select()))):
             raise LedgerError("The new ledger is not empty. Ledgers are moved, never merged.")
@@ -89,11 +93,11 @@ def copy(source: Transaction, target: Transaction, report: Callable[[str, int, i
     return counts
 
 
-def _all_rows(db: Transaction, table: sa.Table) -> Iterator[Sequence[sa.Row[Any]]]:
+def _all_rows(db: Transaction, table: sa.Table) -> Iterator[Sequence[Any]]:
     with db.execute(table.select().execution_options(yield_per=_BATCH)) as result:
         yield from result.partitions()
 
 
-def _digest(rows: Sequence[sa.Row[Any]]) -> int:
+def _digest(rows: Sequence[Any]) -> int:
     """A sum, so that the order in which a database returns rows does not matter."""
     return sum(hash(repr(tuple(row))) for row in rows)

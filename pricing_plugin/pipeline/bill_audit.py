@@ -3,19 +3,21 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from pricing_plugin.audit.charges import Request
 from pricing_plugin.audit.findings import Reconciliation
 from pricing_plugin.audit.matching import Matcher
+from pricing_plugin.errors import LedgerError
 from pricing_plugin.formats.bills import open_bill
 from pricing_plugin.formats.table import ReadOptions
-from pricing_plugin.ledger import Transaction, responses
+from pricing_plugin.ledger import Transaction, bills, responses
 from pricing_plugin.ledger.entries import Entry, entries
-from pricing_plugin.money import CENT, MILLION, NANO
+from pricing_plugin.money import CENT, MILLION, NANO, plain
 from pricing_plugin.pipeline.rates import RateCard
 from pricing_plugin.pipeline.recount import Recount
 from pricing_plugin.pipeline.sorting import sorted_on_disk
@@ -24,6 +26,7 @@ from pricing_plugin.records import BillLine, Source, State
 from pricing_plugin.times import ALL_TIME, Period
 
 _SAMPLE = 500
+_KEPT = 50
 _ENOUGH_TO_TELL = 5
 
 logger = logging.getLogger(__name__)
@@ -53,6 +56,36 @@ class BillAudit:
 
     def covers(self, day: date) -> bool:
         return (self.first_day or date.min) <= day <= (self.last_day or date.max)
+
+    def summary(self, most_findings: int | None = None) -> dict[str, Any]:
+        """As JSON, with the largest findings first."""
+        result = self.result
+        findings = sorted(result.findings, key=lambda each: -abs(each.amount or Decimal(0)))[:most_findings]
+        return {
+            "file": self.file,
+            "layout": self.layout,
+            "currency": self.currency,
+            "first_day": self.first_day and self.first_day.isoformat(),
+            "last_day": self.last_day and self.last_day.isoformat(),
+            "matched_by": "id" if self.by_id else "day",
+            "states_amounts": self.states_amounts,
+            "flagged": self.flagged,
+            "billed": plain(result.billed),
+            "expected": plain(result.expected),
+            "rounding": plain(result.rounding),
+            "finding_count": len(result.findings),
+            "findings": [
+                {**asdict(each), "amount": None if each.amount is None else plain(each.amount)} for each in findings
+            ],
+            "taken_as_billed": [
+                {"reason": reason, "amount": plain(each.amount), "rows": each.rows}
+                for reason, each in result.taken_as_billed.items()
+            ],
+            "unpriced_models": sorted(result.unpriced_models),
+            "price_sources": self.price_sources,
+            "recounted": self.recounted,
+            "unverifiable": {"reasoning_tokens": self.reasoning_tokens, "amount": plain(self.reasoning_amount)},
+        }
 
 
 class _Survey:
@@ -98,7 +131,9 @@ def audit_bill(agreement: Agreement, path: Path, options: ReadOptions, period: P
             currency=config.currency,
             result=Reconciliation(rates, survey.unit if survey.states_amounts else NANO),
             first_day=period.start.astimezone(zone).date() if period.start else min(survey.days, default=None),
-            last_day=(period.end - timedelta.resolution).astimezone(zone).date() if period.end else max(survey.days, default=None),
+            last_day=(period.end - timedelta.resolution).astimezone(zone).date()
+            if period.end
+            else max(survey.days, default=None),
             by_id=id_field is not None,
             states_amounts=survey.states_amounts,
         )
@@ -111,6 +146,11 @@ def audit_bill(agreement: Agreement, path: Path, options: ReadOptions, period: P
             lines = (line._replace(id=None) for line in lines)
         Matcher(audit.result, zone, audit.covers).match(lines, requests)
     audit.price_sources = sorted(rates.sources)
+    try:
+        with agreement.ledger.write() as db:
+            bills.keep(db, agreement.name, f"{audit.first_day} {audit.last_day} {audit.layout}", audit.summary(_KEPT))
+    except LedgerError as error:
+        logger.warning("The report will not show this audit. %s", error)
     return audit
 
 
@@ -129,8 +169,8 @@ def _id_field(db: Transaction, agreement: Agreement, ids: set[str], name: str) -
 def _days(audit: BillAudit, zone: tzinfo, period: Period) -> Period:
     first, last = audit.first_day, audit.last_day
     return Period(
-        period.start or (first and datetime.combine(first, time(), zone)),
-        period.end or (last and datetime.combine(last + timedelta(days=1), time(), zone)),
+        period.start or (datetime.combine(first, time(), zone) if first else None),
+        period.end or (datetime.combine(last + timedelta(days=1), time(), zone) if last else None),
     )
 
 

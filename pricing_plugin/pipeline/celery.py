@@ -53,14 +53,16 @@ def _duties(agreement: str) -> dict[Kind, Duty]:
     return duties(_workspace().agreement(agreement))
 
 
-@app.task(name="pricing.tick")
+@app.task(name="pricing.tick")  # type: ignore[untyped-decorator]
 def tick() -> None:
     """Call as many workers as there is work for, and recalibrate where it is time to."""
     for name, agreement in _workspace().agreements.items():
         try:
             for kind in Kind:
                 with agreement.ledger.read() as db:
-                    due = len(jobs.due(db, name, kind, 1 if kind is Kind.SETTLE else _JOBS_PER_MESSAGE * _MOST_MESSAGES))
+                    due = len(
+                        jobs.due(db, name, kind, 1 if kind is Kind.SETTLE else _JOBS_PER_MESSAGE * _MOST_MESSAGES)
+                    )
                 for _ in range(math.ceil(due / _JOBS_PER_MESSAGE)):
                     work.apply_async((name, kind.value), expires=_SHIFT_SECONDS + 2 * _TICK_SECONDS)
             recalibrate_if_due(agreement)
@@ -68,7 +70,7 @@ def tick() -> None:
             logger.warning('"%s": %s', name, error)
 
 
-@app.task(name="pricing.work")
+@app.task(name="pricing.work")  # type: ignore[untyped-decorator]
 def work(agreement: str, kind: str) -> None:
     """For one shift at most, so that other duties get their turn."""
     end = time.monotonic() + _SHIFT_SECONDS

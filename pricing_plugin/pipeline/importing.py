@@ -167,6 +167,11 @@ def _stage_logs(
 
 def _warn(notes: Counter[str]) -> None:
     if notes["undated"]:
-        logger.warning("%d rows have no time, and are dated now. Name a column with --column time=NAME.", notes["undated"])
+        logger.warning(
+            "%d rows have no time, and are dated now. Name a column with --column time=NAME.", notes["undated"]
+        )
     if notes["judge failed"]:
-        logger.warning("%d rows have no usable score. Those with text will be judged; the rest are unscored.", notes["judge failed"])
+        logger.warning(
+            "%d rows have no usable score. Those with text will be judged; the rest are unscored.",
+            notes["judge failed"],
+        )

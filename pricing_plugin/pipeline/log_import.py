@@ -82,7 +82,9 @@ class LogImport:
         # Text and score tell nameless rows apart. Named ones are the same with or without those columns.
         rest = [columns.get(name, blank) for name in ("task_id", "answer", "outcome")]
         contents = [
-            f"{name}\0{model}\0{inputs}\0{outputs}" if name else f"{self._batch}\0{model}\0{inputs}\0{outputs}\0{others}"
+            f"{name}\0{model}\0{inputs}\0{outputs}"
+            if name
+            else f"{self._batch}\0{model}\0{inputs}\0{outputs}\0{others}"
             for name, model, inputs, outputs, others in zip(*parts, zip(*rest, strict=True), strict=True)
         ]
         salt = self._salt
@@ -132,6 +134,9 @@ def _texts(block: Block) -> Columns:
         "task": list(map(task_json, tasks)),
         "prompt_key": [task.prompt.key if task and task.prompt.messages else None for task in tasks],
         # An empty cell beside an empty prompt is text that was not logged, rather than an empty answer.
-        "answer": [json.dumps(text) if text or (task and text == "") else None for task, text in zip(tasks, answers, strict=True)],
+        "answer": [
+            json.dumps(text) if text or (task and text == "") else None
+            for task, text in zip(tasks, answers, strict=True)
+        ],
         "is_all_text": [cell is not False for cell in block.cells("is_all_text")],
     }

@@ -128,32 +128,26 @@ class _Tally:
 
 def _overpayment(db: Transaction, agreement: Agreement, found: Substitution, period: Period) -> Overpayment | None:
     rates, billed, listed = RateCard(agreement.config), Decimal(0), Decimal(0)
-    model, is_listed = agreement.models[found.candidate], True
+    model, is_listed, responses, tokens = agreement.models[found.candidate], True, 0, 0
     for each in entries(db, agreement.name, Source.LIVE, period):
         if (amount := rates.amount(each)) is not None:
             price = rates.list_price(model, each.requested_at, each.input_tokens or 0) if model and is_listed else None
-            is_listed = price is not None
-            billed, listed = billed + amount, listed + (price and price.of(each.usage) or 0)
+            is_listed, responses, tokens = price is not None, responses + 1, tokens + (each.output_tokens or 0)
+            billed, listed = billed + amount, listed + ((price and price.of(each.usage)) or 0)
     if not billed:
         return None
+    names = (found.candidate, agreement.config.target[0])
+    cheap, dear = (agreement.config.candidates[name].cost_of(max(tokens // responses, 1)) for name in names)
     if is_listed:
         fair, basis = listed, f'the list price of "{model}"'
-    elif (ratio := _cost_ratio(agreement, found.candidate)) is not None:
-        fair, basis = billed * ratio, "the vendor's price, scaled by the candidates' stated costs"
+    elif cheap is not None and dear:
+        fair, basis = billed * cheap / dear, "the vendor's price, scaled by the candidates' stated costs"
     else:
         return Overpayment(_part(billed, found.share), None, None, None)
     excess, (low, high) = max(billed - fair, Decimal(0)), found.share_interval
-    return Overpayment(_part(billed, found.share), _part(excess, found.share), (_part(excess, low), _part(excess, high)), basis)
-
-
-def _cost_ratio(agreement: Agreement, substitute: str) -> Decimal | None:
-    """Only where both costs are stated in the same unit. Of a range, the upper end."""
-    pair = [agreement.config.candidates[name] for name in (substitute, agreement.config.target[0])]
-    for costs in ([each.cost_per_mtok for each in pair], [each.cost_per_response for each in pair]):
-        cheap, dear = (cost[1] if isinstance(cost, tuple) else cost for cost in costs)
-        if cheap is not None and dear:
-            return cheap / dear
-    return None
+    return Overpayment(
+        _part(billed, found.share), _part(excess, found.share), (_part(excess, low), _part(excess, high)), basis
+    )
 
 
 def _part(amount: Decimal, share: float) -> Decimal:

@@ -29,7 +29,9 @@ class Recount:
         while batch := list(islice(entries, 500)):
             answers = responses.plain_answers(db, [each.id for each in batch if each.error is None])
             texts = [text.encode(errors="replace").decode() for text in answers.values()]
-            counts = dict(zip(answers, map(len, self._tokenizer.encode_batch(texts, add_special_tokens=False)), strict=True))
+            counts = dict(
+                zip(answers, map(len, self._tokenizer.encode_batch(texts, add_special_tokens=False)), strict=True)
+            )
             for each in batch:
                 if each.id not in counts or each.output_tokens is None:
                     yield each, None

@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeVar
 
 from pricing_plugin.errors import InputError
 from pricing_plugin.ledger import contracts, payments, scores
-from pricing_plugin.ledger.entries import Entry, entries, mean_nanos
+from pricing_plugin.ledger.entries import entries, mean_nanos
 from pricing_plugin.ledger.payments import Samples
-from pricing_plugin.money import MILLION, from_nanos, to_nanos
+from pricing_plugin.money import from_nanos, to_nanos
 from pricing_plugin.pipeline.rates import RateCard
 from pricing_plugin.pipeline.workspace import Agreement
 from pricing_plugin.records import LIVE_STATES, IssuedContract, Source, State
@@ -101,7 +101,8 @@ def statement(agreement: Agreement, period: Period = ALL_TIME, what_if: int | No
                 line.per_token.add(rates.amount(each))
         for each in entries(db, agreement.name, Source.PROBE, period):
             if each.requested_model is not None and each.state != State.FAILED:  # an imported score cost us nothing
-                probing.add(_probe_cost(agreement, each))
+                candidate = agreement.config.candidates.get(each.candidate or "")
+                probing.add(candidate.cost_of(each.output_tokens) if candidate else None)
         judged = scores.spending(db, agreement.name, period)
 
     def pricing_contract(group: _Group) -> IssuedContract | None:
@@ -140,27 +141,13 @@ def statement(agreement: Agreement, period: Period = ALL_TIME, what_if: int | No
     )
 
 
-def _probe_cost(agreement: Agreement, probe: Entry) -> Decimal | None:
-    """At the candidate's stated cost; of a range, the upper end."""
-    candidate = agreement.config.candidates.get(probe.candidate or "")
-    cost = candidate and (candidate.cost_per_response if candidate.cost_per_mtok is None else candidate.cost_per_mtok)
-    if candidate is None or cost is None:
-        return None
-    highest = cost[1] if isinstance(cost, tuple) else cost
-    if candidate.cost_per_mtok is None:
-        return highest
-    return None if probe.output_tokens is None else highest * probe.output_tokens / MILLION
-
-
 def _repriced(group: _Group, contract: IssuedContract, samples: Samples) -> int:
     if group.score is None:
         return mean_nanos(contract, samples[group.contract or 0, group.day])
     return to_nanos(contract.payments[group.score])
 
 
-def _lines(
-    groups: Mapping[_Group, Line], chosen: Iterable[_Group], key: Callable[[_Group], _Key]
-) -> dict[_Key, Line]:
+def _lines(groups: Mapping[_Group, Line], chosen: Iterable[_Group], key: Callable[[_Group], _Key]) -> dict[_Key, Line]:
     parts = defaultdict(list)
     for group in chosen:
         parts[key(group)].append(groups[group])

@@ -96,7 +96,9 @@ def _payment_fault(entry: Entry, issued: Sequence[IssuedContract]) -> str | None
     if entry.contract is None or entry.nanos is None:
         return f"It is {entry.state}, but has no payment."
     if contract is None or entry.contract != contract.version:
-        return f"It is paid under contract {entry.contract}, but {contract.version if contract else 'none'} was in force."
+        return (
+            f"It is paid under contract {entry.contract}, but {contract.version if contract else 'none'} was in force."
+        )
     if entry.retroactive != (entry.requested_at < contract.effective_from):
         return "Its mark for being older than its contract is wrong."
     if entry.state == State.ESTIMATED:
@@ -104,5 +106,6 @@ def _payment_fault(entry: Entry, issued: Sequence[IssuedContract]) -> str | None
     if entry.score is None or not 0 <= entry.score < len(contract.payments):
         return "It is priced, but has no score on the contract's scale."
     if entry.nanos != to_nanos(due := contract.payments[entry.score]):
-        return f'It is paid {plain(from_nanos(entry.nanos))}; contract {contract.version} pays {plain(due)} for "{entry.outcome}".'
+        paid = plain(from_nanos(entry.nanos))
+        return f'It is paid {paid}; contract {contract.version} pays {plain(due)} for "{entry.outcome}".'
     return None

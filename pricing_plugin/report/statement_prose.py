@@ -36,11 +36,31 @@ def remarks(statement: Statement) -> list[str]:
     return lines
 
 
-def exact(spending: Spending) -> str:
+def breakdowns(statement: Statement) -> list[tuple[list[str], list[list[str]]]]:
+    """A header and rows, by day, by contract and by outcome."""
+    by_contract = {f"{n} ({statement.contracts[n].label})": line for n, line in statement.by_contract.items()}
+    return [
+        (
+            [title, "Responses", "Owed", "Per token"],
+            [
+                [str(key), f"{line.responses:,}", plain(line.total), _exact(line.per_token)]
+                for key, line in lines.items()
+            ],
+        )
+        for title, lines in (("Day", statement.by_day), ("Contract", by_contract), ("Outcome", statement.by_outcome))
+        if lines
+    ]
+
+
+def _exact(spending: Spending) -> str:
     """With a plus where some costs are unknown."""
     return "unknown" if spending.amount is None else plain(spending.amount) + ("+" if spending.unknown else "")
 
 
 def _spent(item: str, spending: Spending, note: str) -> tuple[str, str, str]:
     gap = f"{spending.unknown:,} with unknown usage or price are left out" if spending.unknown else ""
-    return item, "unknown" if spending.amount is None else readable(spending.amount), "; ".join(filter(None, (note, gap)))
+    return (
+        item,
+        "unknown" if spending.amount is None else readable(spending.amount),
+        "; ".join(filter(None, (note, gap))),
+    )

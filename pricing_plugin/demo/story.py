@@ -1,0 +1,139 @@
+"""Runs the demo with the product's own parts, and gathers what it showed."""
+
+import json
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from decimal import Decimal
+from importlib import resources, util
+from itertools import islice
+from pathlib import Path
+from string import Template
+
+import openai
+
+from pricing_plugin.config import load_config
+from pricing_plugin.demo.questions import questions
+from pricing_plugin.demo.vendor import Vendor
+from pricing_plugin.errors import InputError, missing_extra
+from pricing_plugin.formats.table import ReadOptions
+from pricing_plugin.gateway.app import Gateway
+from pricing_plugin.gateway.server import in_background
+from pricing_plugin.pipeline.bill_audit import BillAudit, audit_bill
+from pricing_plugin.pipeline.calibration import calibrate
+from pricing_plugin.pipeline.quality_audit import LedgerAudit, audit_ledger
+from pricing_plugin.pipeline.recalibration import recalibrate
+from pricing_plugin.pipeline.statement import Statement, statement
+from pricing_plugin.pipeline.worker import drain, duties
+from pricing_plugin.pipeline.workspace import Agreement, Progress, Workspace
+from pricing_plugin.records import IssuedContract, Task
+from pricing_plugin.report.page import render
+from pricing_plugin.times import Period, now
+
+PROBES, REQUESTS = 160, 96
+_CALLERS = 16
+_FILES = ("pricing.toml", "pricing.db", "pricing.db-wal", "pricing.db-shm", "tasks.jsonl", "bill.csv", "report.html")
+
+
+@dataclass(frozen=True)
+class Phase:
+    name: str
+    served: str
+    cost: Decimal
+    statement: Statement
+    audit: LedgerAudit
+    """Of all the traffic up to the end of this phase."""
+
+    @property
+    def pass_rate(self) -> float:
+        passed = self.statement.by_outcome.get("pass")
+        return (passed.responses if passed else 0) / REQUESTS
+
+    @property
+    def profit_per_token(self) -> Decimal:
+        return self.statement.per_token.known_amount / REQUESTS - self.cost
+
+    @property
+    def profit_under_contract(self) -> Decimal:
+        return self.statement.total / REQUESTS - self.cost
+
+
+@dataclass(frozen=True)
+class Story:
+    contract: IssuedContract
+    phases: list[Phase]
+    bill: BillAudit
+
+
+def run(folder: Path, progress: Progress) -> Story:
+    if not (util.find_spec("torch") and util.find_spec("transformers")):
+        raise missing_extra("The demo", "local")
+    from transformers.utils import logging
+
+    logging.set_verbosity_error()
+    logging.disable_progress_bar()
+    vendor, tasks = Vendor(), questions(seed=1)
+    with in_background(vendor.app) as vendor_url:
+        _lay_out(folder, vendor_url, tasks)
+        config = load_config(folder / "pricing.toml")
+        with Workspace(config) as workspace:
+            agreement = workspace.agreement()
+            calibrate(agreement, agreement.tasks, progress=progress)
+            contract = recalibrate(agreement).contract
+            with in_background(Gateway(config, worker=False)) as url:
+                acts = {"Honest": contract.target, "Cheating": next(iter(agreement.config.candidates))}
+                phases = [
+                    _trade(agreement, vendor, url, name, served, tasks, progress) for name, served in acts.items()
+                ]
+            assert agreement.config.vendor.price
+            vendor.write_padded_bill(folder / "bill.csv", agreement.config.vendor.price.rates)
+            bill = audit_bill(agreement, folder / "bill.csv", ReadOptions())
+            (folder / "report.html").write_text(render([agreement], with_text=True), encoding="utf-8")
+    return Story(contract, phases, bill)
+
+
+def _lay_out(folder: Path, vendor_url: str, tasks: Iterator[Task]) -> None:
+    template = resources.files("pricing_plugin.demo").joinpath("pricing.toml").read_text()
+    config, present = folder / "pricing.toml", [name for name in _FILES if (folder / name).exists()]
+    if present and not (config.exists() and config.read_bytes().startswith(template.partition("\n")[0].encode())):
+        raise InputError(
+            f"{folder} already has {present[0]}, which is not the demo's. Choose another folder with --dir."
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in present:
+        (folder / name).unlink()
+    config.write_text(Template(template).substitute(vendor=vendor_url))
+    rows = (
+        {"task_id": each.task_id, "prompt": each.prompt.text, "reference": each.reference}
+        for each in islice(tasks, PROBES)
+    )
+    (folder / "tasks.jsonl").write_text("".join(f"{json.dumps(row)}\n" for row in rows))
+
+
+def _trade(
+    agreement: Agreement,
+    vendor: Vendor,
+    gateway_url: str,
+    name: str,
+    served: str,
+    tasks: Iterator[Task],
+    progress: Progress,
+) -> Phase:
+    vendor.serving, start = agreement.generator(served), now()
+    direct = openai.DefaultHttpxClient(trust_env=False)  # a proxy in the environment could not reach loopback
+    with openai.OpenAI(base_url=f"{gateway_url}/v1", api_key="demo", http_client=direct) as client:
+
+        def ask(task: Task) -> None:
+            client.chat.completions.create(
+                model=str(agreement.config.vendor.model),
+                messages=[{"role": "user", "content": task.prompt.text}],
+                extra_body={"pricing": {"reference": task.reference}},
+            )
+
+        with ThreadPoolExecutor(_CALLERS) as pool:
+            for done, _ in enumerate(pool.map(ask, islice(tasks, REQUESTS)), 1):
+                progress(f"{name.lower()} vendor", done, REQUESTS)
+    drain(agreement, duties(agreement))
+    cost = agreement.config.candidates[served].cost_per_response
+    assert isinstance(cost, Decimal)
+    return Phase(name, served, cost, statement(agreement, Period(start, now())), audit_ledger(agreement))
