@@ -1,0 +1,79 @@
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from pricing_plugin.config import load_config
+from pricing_plugin.ledger import Ledger
+from pricing_plugin.ledger.schema import metadata
+from tests.support.project import COMMAND
+
+
+def test_the_migrations_build_the_schema(books):
+    with Ledger(load_config().ledger) as ledger, ledger.read() as db:
+        assert compare_metadata(MigrationContext.configure(db), metadata) == []
+
+
+def test_eight_processes_can_open_a_new_ledger_at_once(books):
+    processes = [books.spawn("contracts", stderr=subprocess.STDOUT) for _ in range(8)]
+    assert [process.wait() for process in processes] == [0] * 8, (books.folder / "output.txt").read_text()
+    assert books.sql("SELECT name FROM agreements") == [("support",)]
+
+
+def test_a_ledger_from_a_newer_version_is_refused_untouched(project):
+    project.contract()
+    project.sql("UPDATE alembic_version SET version_num = '9999'")
+    before = (project.folder / "pricing.db").read_bytes()
+    assert "newer version" in project.run("statement", code=2).err
+    assert (project.folder / "pricing.db").read_bytes() == before
+
+
+def test_a_file_that_is_no_ledger_is_refused_untouched(project):
+    ledger = project.write("pricing.db", "Dear diary. " * 200)
+    assert "not a database" in project.run("statement", code=2).err
+    ledger.unlink()
+    with closing(sqlite3.connect(ledger)) as db:
+        db.execute("CREATE TABLE customers (name)")
+    before = ledger.read_bytes()
+    assert "is not a ledger" in project.run("statement", code=2).err
+    assert ledger.read_bytes() == before
+
+
+def test_only_its_owner_can_read_the_ledger(project):
+    subprocess.run([*COMMAND, "contracts"], check=True, umask=0, capture_output=True)
+    with project.gateway():
+        assert {path.name: path.stat().st_mode & 0o777 for path in project.folder.glob("pricing.db*")} == dict.fromkeys(
+            ("pricing.db", "pricing.db-wal", "pricing.db-shm"), 0o600
+        )
+    assert project.sql("PRAGMA journal_mode") == [("wal",)]
+
+
+def test_a_password_in_the_url_stays_out_of_errors(project):
+    project.configure(top={"ledger": "postgresql+psycopg://me:hunter2@127.0.0.1:1/ledger"})
+    error = project.run("statement", code=2).err
+    assert "Cannot read the ledger" in error
+    assert "hunter2" not in error
+
+
+def test_an_agreement_cannot_change_its_currency(books):
+    books.run("contracts")
+    books.configure(currency="EUR")
+    assert "in USD, not EUR" in books.run("statement", code=2).err
+
+
+@pytest.mark.parametrize("dump", sorted(Path(__file__).parent.glob("format_*.sql")), ids=lambda path: path.stem)
+def test_a_ledger_of_each_released_format_opens_whole(project, dump):
+    with closing(sqlite3.connect("pricing.db")) as db:
+        db.executescript(dump.read_text())
+    statement = project.json("statement")
+    assert statement["states"] == {"pending": 1, "priced": 3, "estimated": 1, "unscored": 1, "interrupted": 1, "failed": 1}
+    assert statement["total"] == "TOTAL"
+    assert [each["version"] for each in project.json("contracts")] == [1, 2]
+    assert len(project.rows("probe")) == 20
+    assert project.json("verify")["ok"]
+    project.run("work", "--once")
+    assert project.json("statement")["states"]["priced"] == 4

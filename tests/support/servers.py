@@ -1,0 +1,112 @@
+"""Real PostgreSQL and Redis servers on loopback, private to a test run."""
+
+import itertools
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+
+
+def absent(reason):
+    """Skip, saying why. CI has everything installed, so there a skip would hide a fault."""
+    (pytest.fail if os.environ.get("PRICING_TEST_ALL") else pytest.skip)(reason)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"still waiting after {seconds} s"
+        time.sleep(0.05)
+    return found
+
+
+def accepts(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class _Server:
+    user = None
+
+    def __enter__(self):
+        self.folder, self.port = Path(tempfile.mkdtemp(prefix="pricing-test-")), free_port()
+        self.prepare()
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        shutil.rmtree(self.folder)
+
+    def prepare(self):
+        pass
+
+    def start(self):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        self.process = subprocess.Popen(self.command(), cwd=self.folder, user=self.user, **quiet)
+        wait_for(self.is_ready)
+
+    def stop(self):
+        self.process.send_signal(self.crash)
+        self.process.wait()
+
+
+class Postgres(_Server):
+    crash = signal.SIGQUIT  # stops at once, so that the next start must recover
+    user = "nobody" if os.geteuid() == 0 else None  # it refuses to run as root
+
+    def __init__(self):
+        found = [shutil.which("initdb"), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))]
+        if not any(found):
+            absent("PostgreSQL is not installed")
+        self._programs, self._numbers = Path(next(filter(None, found))).resolve().parent, itertools.count()
+
+    def prepare(self):
+        if self.user:
+            shutil.chown(self.folder, self.user)
+        command = [self._programs / "initdb", "-D", "data", "-U", "test", "-A", "trust", "-E", "UTF8", "--no-sync"]
+        subprocess.run([*command, "--no-locale"], cwd=self.folder, user=self.user, check=True, capture_output=True)
+
+    def command(self):
+        return [self._programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
+
+    def is_ready(self):
+        command = [self._programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(self.port), "-U", "test"]
+        return subprocess.run([*command, "-d", "postgres"], check=False).returncode == 0
+
+    def new_database(self):
+        import psycopg
+
+        name = f"ledger{next(self._numbers)}"
+        with psycopg.connect(host="127.0.0.1", port=self.port, user="test", dbname="postgres", autocommit=True) as db:
+            db.execute(f"CREATE DATABASE {name}")
+        return f"postgresql+psycopg://test@127.0.0.1:{self.port}/{name}"
+
+
+class Redis(_Server):
+    crash = signal.SIGKILL
+
+    def __init__(self):
+        if not shutil.which("redis-server"):
+            absent("Redis is not installed")
+
+    @property
+    def url(self):
+        return f"redis://127.0.0.1:{self.port}/0"
+
+    def command(self):
+        return ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+
+    def is_ready(self):
+        return accepts(self.port)
