@@ -118,3 +118,20 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+def response_object(text):
+    """A reply of the Responses API."""
+    part = {"type": "output_text", "text": text, "annotations": []}
+    message = {"type": "message", "id": "msg_1", "role": "assistant", "status": "completed", "content": [part]}
+    usage = {"input_tokens": 100, "output_tokens": 20, "total_tokens": 120}
+    return {"id": "resp_1", "object": "response", "created_at": 1, "status": "completed", "model": "large", "output": [message], "usage": usage}
+
+
+def response_events(text):
+    events = [
+        {"type": "response.created", "response": response_object("") | {"status": "in_progress", "output": [], "usage": None}},
+        {"type": "response.output_text.delta", "delta": text, "item_id": "msg_1", "output_index": 0, "content_index": 0},
+        {"type": "response.completed", "response": response_object(text)},
+    ]
+    return [f"event: {each['type']}\ndata: {json.dumps(each)}\n\n".encode() for each in events]

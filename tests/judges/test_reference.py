@@ -1,0 +1,29 @@
+import pytest
+
+from pricing_plugin import Prompt, Task
+from pricing_plugin.judges.reference import ReferenceJudge
+
+
+@pytest.mark.parametrize(
+    ("match", "reference", "answer", "outcome"),
+    [
+        ("exact", "New York", "  new\n york. ", "pass"),
+        ("exact", "Oslo", "<think>Bergen?</think>Oslo", "pass"),
+        ("exact", "Oslo", "Oslo or Bergen", "fail"),
+        ("exact", "Oslo", "", "fail"),
+        ("exact", None, "Oslo", None),
+        ("contains", "Oslo", "It is OSLO, I think.", "pass"),
+        ("contains", "東京", "首都は東京です", "pass"),
+        ("contains", "no", "I know nothing.", "fail"),
+        ("contains", "4", "42, 4.5 or -4", "fail"),
+        ("contains", "Oslo", "<think>Oslo", "fail"),
+        ("number", "1200", "3 × 400 = $1,200.00.", "pass"),
+        ("number", "So 6 * 7 #### 42", "42", "pass"),
+        ("number", "-5", "It is −5 degrees", "pass"),
+        ("number", "5", "from 3-5", "pass"),
+        ("number", "5", "5, no wait, 6", "fail"),
+        ("number", "five", "5", None),
+    ],
+)
+def test_matching(match, reference, answer, outcome):
+    assert ReferenceJudge(match).score(Task(Prompt.from_text("?"), reference=reference), answer).outcome == outcome
