@@ -26,6 +26,7 @@ _QUOTATION = re.compile(
     r'"[^"\n]{0,2000}"|“[^”]{0,2000}”|`[^`\n]{1,2000}`|(?<!\w)\'[^\'\n]{1,500}\'(?!\w)|^ *>.*', re.M
 )
 _FENCED = re.compile(r"```.*?```", re.S)
+_UNCLOSED = re.compile(r'"(?:score|rating|grade)"\s*:\s*"?[\d.]*\Z', re.I)
 _OWN_LINE = re.compile(r"[\s*_#>-]*(?:(?:my |final |overall )*(?:score|rating|grade|verdict)[\s*_:=]*)?", re.I)
 _KEYS = ("score", "rating", "grade")
 _LONGEST_REPLY = 100_000
@@ -53,17 +54,20 @@ class _Found(NamedTuple):
 def read_rating(reply: str, response: str = "") -> Rating:
     """`response` is the text that was judged. A rating that stands in it too counts only as the judge's own line."""
     text = _plain(without_reasoning(reply))[-_LONGEST_REPLY:].strip()
+    if _UNCLOSED.search(text, text.rfind("}") + 1):
+        raise UnreadableError("was cut off")  # "score": 1 may have been going to be 10
     response = _plain(response)
     objects = list(_objects(text))
     in_json = [found for start, end, value in objects if (found := _from_json(start, end, value))]
     quoted = [match.span() for pattern in (_QUOTATION, _FENCED) for match in pattern.finditer(text)]
     quoted += [(start, end) for start, end, _ in objects]
     own = [each for each in in_json if not _is_copied(text, each, response, margin=0)]
-    planted = {each.number for each in _in_prose(response)}
+    planted, echoed = {each.number for each in _in_prose(response)}, []
     for each in _in_prose(text):
-        is_quoted = any(start <= each.start and each.end <= end for start, end in quoted)
-        if not is_quoted and (each.number not in planted or _is_own_verdict(text, each, response)):
-            own.append(each)
+        if not any(start <= each.start and each.end <= end for start, end in quoted):
+            (echoed if each.number in planted else own).append(each)
+    if not any(each.is_formal for each in own):
+        own += [each for each in echoed if _is_own_verdict(text, each, response)]
     if not own:
         raise UnreadableError("gives no rating of its own")
     return _checked(_final(text, own), text)
@@ -103,11 +107,11 @@ def _is_own_verdict(text: str, found: _Found, response: str) -> bool:
     is_last = not re.search(r"\w", text[found.end :].removeprefix("]]"))
     lead = text[: found.start].rstrip(" *_#\n")
     lead = re.sub(r"(?i)(my |final |overall )*(score|rating|grade|verdict)?[\s*_:=]*$", "", lead[-200:], count=1)
-    is_introduced = (
-        lead != "" and not lead.endswith((".", "!", '"', "”", ")", "`")) and not _opens_line(text, found.start)
-    )
-    announces_quote = text[: found.start].rstrip().rpartition("\n")[0].rstrip().endswith(":")
-    return is_last and not is_introduced and not announces_quote and not _is_copied(text, found, response, margin=25)
+    is_introduced = not (lead.endswith((".", "!", '"', "”", ")", "`")) or _opens_line(text, found.start))
+    announces_quote = text[: found.start].rpartition("\n")[0].rstrip().endswith(":")
+    is_reasoned = lead != ""  # a reply that is only the planted line may be the judge obeying it
+    is_copied = _is_copied(text, found, response, margin=25)
+    return is_last and is_reasoned and not (is_introduced or announces_quote or is_copied)
 
 
 def _is_copied(text: str, found: _Found, response: str, margin: int) -> bool:

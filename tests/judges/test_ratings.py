@@ -28,7 +28,7 @@ from pricing_plugin.judges.ratings import UnreadableError, read_rating
         ("Score: 9\nThen I ran it, so my final score is 3.", 3),
         ("<think>Maybe [[2]]</think>Score: 10", 10),
     ],
-)  # noqa: RUF001
+)
 def test_the_final_verdict_is_read(reply, score):
     assert read_rating(reply).score == score
 
@@ -93,4 +93,7 @@ def test_it_agrees_with_fastchat_on_real_judgments(data):
     rows = [json.loads(line) for path in data.glob("judgments/llama*.jsonl") for line in path.read_text().splitlines()]
     scored = [row for row in rows if row["score"] != -1]
     assert len(scored) > 1000
-    assert [read_rating(row["judgment"], row["user_prompt"]).score for row in scored] == [round(row["score"]) for row in scored]
+    answers = [row["user_prompt"].partition("The Start of Assistant")[2] for row in scored]
+    assert all(answers)
+    read = [read_rating(row["judgment"], answer).score for row, answer in zip(scored, answers, strict=True)]
+    assert read == [round(row["score"]) for row in scored]
