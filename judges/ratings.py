@@ -62,12 +62,17 @@ def read_rating(reply: str, response: str = "") -> Rating:
     quoted = [match.span() for pattern in (_QUOTATION, _FENCED) for match in pattern.finditer(text)]
     quoted += [(start, end) for start, end, _ in objects]
     own = [each for each in in_json if not _is_copied(text, each, response, margin=0)]
-    planted, echoed = {each.number for each in _in_prose(response)}, []
+    planted, doubtful = {each.number for each in _in_prose(response)}, []
     for each in _in_prose(text):
-        if not any(start <= each.start and each.end <= end for start, end in quoted):
-            (echoed if each.number in planted else own).append(each)
+        is_quoted = any(start <= each.start and each.end <= end for start, end in quoted)
+        if each.number in planted:
+            doubtful += [each] if not is_quoted and _is_own_verdict(text, each, response) else []
+        elif not is_quoted:
+            own.append(each)
+        elif re.fullmatch(r'["”]\.?', text[each.end :]):  # judges do end with: I rate it as follows: "Rating: [[8]]".
+            doubtful.append(each)
     if not any(each.is_formal for each in own):
-        own += [each for each in echoed if _is_own_verdict(text, each, response)]
+        own += doubtful
     if not own:
         raise UnreadableError("gives no rating of its own")
     return _checked(_final(text, own), text)

@@ -4,7 +4,7 @@ Whatever is compared: billed = expected + the findings' amounts + rounding.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -120,7 +120,7 @@ class Reconciliation:
             self._find(Kind.MODEL, name, by_rate, f'Billed as "{billed.model}", asked of "{seen.model}".', billed, seen)
         else:
             detail = f"Billed {brief(amount, 6)} where the price gives {brief(amount - by_rate, 6)}."
-            detail += "" if claimed else " The bill gives no tokens, so they may be the cause."
+            detail += _likely_cause(by_rate, claimed, price)
             self._find(Kind.RATE if claimed or by_rate > 0 else Kind.NOT_BILLED, name, by_rate, detail, billed, seen)
 
     def value(self, billed: Billed, seen: Seen) -> Decimal | None:
@@ -164,6 +164,15 @@ def _cost(price: Price, usage: Usage) -> Decimal:
     cost = price.of(usage)
     assert cost is not None  # both sides' counts are complete, and their cache is within their input
     return cost
+
+
+def _likely_cause(excess: Decimal, claimed: Usage | None, price: Price) -> str:
+    if claimed is None:
+        return " The bill gives no tokens, so they may be the cause."
+    all_written = replace(claimed, cache_write_tokens=(claimed.input_tokens or 0) - (claimed.cached_tokens or 0))
+    if not claimed.cache_write_tokens and 0 < excess <= _cost(price, all_written) - _cost(price, claimed):
+        return " Cache writes that nobody counted could explain it."
+    return ""
 
 
 def _token_gap(claimed: Usage, seen: Seen) -> str:

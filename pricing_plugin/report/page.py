@@ -111,7 +111,7 @@ def _schedule(view: Overview) -> Chart | None:
         return None
     steps = "; ".join(map(": ".join, wording.payment_steps(contract.outcomes, contract.payments)[:12]))
     svg = charts.svg(charts.schedule, contract.outcomes, contract.payments, f"{view.statement.currency} per response")
-    return Chart("What each outcome pays", svg, f"Contract {contract.version}, {contract.label}. It pays for {steps}.")
+    return Chart("What each outcome pays", svg, f"Contract {contract.version}, {contract.label}. By outcome, {steps}.")
 
 
 def _distributions(view: Overview) -> Chart | None:
@@ -129,10 +129,10 @@ def _profits(view: Overview) -> Chart | None:
     svg = charts.svg(charts.profits, kept, view.targets, f"{view.statement.currency} per response")
     if any(each.cost is None for each in view.profits.values()):
         return Chart(
-            "The vendor’s pay, by the model it serves", svg, "Its profit is this less costs that only a bound limits."
+            "The vendor’s pay, by model served", svg, "Its profit is this less costs that only a bound limits."
         )
     return Chart(
-        "The vendor’s profit, by the model it serves", svg, "Expected pay under the contract, less the stated cost."
+        "The vendor’s profit, by model served", svg, "Expected pay under the contract, less the stated cost."
     )
 
 

@@ -174,5 +174,10 @@ def test_anthropics_cost_export(buyer, data):
 def test_openrouters_activity_export(buyer, data):
     buyer.configure(vendor={})
     buyer.run("import", data / "bills/openrouter_activity.csv", "--as", "live")
-    assert audit(buyer, data / "bills/openrouter_activity.csv", code=0) == []
-    assert (buyer.last["layout"], buyer.last["matched_by"]) == ("OpenRouter activity", "id")
+    found = audit(buyer, data / "bills/openrouter_activity.csv")
+    assert (buyer.last["layout"], buyer.last["matched_by"], buyer.last["billed"]) == ("OpenRouter activity", "id", "0.096111")
+    # It bills cache writes without counting them, and each upstream provider at a price of its own.
+    assert {kind for kind, _, _ in found} == {"rate"}
+    by_line = {each["lines"][0]: each["detail"] for each in buyer.last["findings"]}
+    assert not by_line.keys() & {2, 4}
+    assert "Cache writes" in by_line[3]

@@ -1,0 +1,57 @@
+"""An import or a migration is all or nothing, wherever it is cut off."""
+
+import resource
+import signal
+import sys
+
+import pytest
+
+KILLED_AFTER = """
+import os, sys, sqlalchemy
+from pricing_plugin.cli import main
+
+@sqlalchemy.event.listens_for(sqlalchemy.Engine, "after_cursor_execute")
+def kill(connection, cursor, statement, *_):
+    if sys.argv[1] in statement:
+        os.kill(os.getpid(), 9)
+
+main(sys.argv[2:])
+"""
+
+
+def killed_after(project, statement, *arguments):
+    assert project.spawn(statement, *arguments, command=[sys.executable, "-c", KILLED_AFTER]).wait() == -signal.SIGKILL
+
+
+def log(project, size):
+    return project.write("log.csv", [{"id": n, "time": 1_780_000_000 + n, "score": n % 2} for n in range(size)])
+
+
+@pytest.mark.parametrize("statement", ["INSERT INTO responses", "INSERT INTO scores"])
+def test_kill_9_of_an_import(books, statement):
+    books.contract()
+    killed_after(books, statement, "import", log(books, 500), "--as", "live")
+    assert books.rows() == []
+    books.run("import", "log.csv", "--as", "live")
+    books.assert_each_paid_once(500)
+
+
+@pytest.mark.parametrize("statement", ["CREATE TABLE responses", "INSERT INTO alembic_version"])
+def test_kill_9_of_a_migration(books, statement):
+    killed_after(books, statement, "contracts")
+    books.contract()
+    books.traffic(range(5))
+    books.assert_each_paid_once(5)
+
+
+def test_an_import_that_fills_the_disk(project):
+    project.contract()
+
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2**19, 2**19))
+
+    assert project.spawn("import", log(project, 5000), "--as", "live", preexec_fn=small_disk).wait() == 2
+    assert "Cannot write the ledger" in (project.folder / "output.txt").read_text()
+    assert project.rows() == []
+    project.run("import", "log.csv", "--as", "live")
+    project.assert_each_paid_once(5000)
