@@ -36,7 +36,7 @@ fuzz: install
 	PRICING_FUZZ=1 $(BIN)/pytest --numprocesses=2 tests/test_fuzz.py
 
 bench: install litellm
-	$(BIN)/pip install --quiet human-eval==1.0.3
+	$(BIN)/pip install --quiet human-eval==1.0.3 psutil
 	$(BIN)/python -m benchmarks
 
 wheel-check: install

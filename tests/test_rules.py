@@ -49,7 +49,12 @@ def test_padding_earns_nothing(books):
 
 def test_a_cost_per_token_is_multiplied_by_the_mean_length_of_the_probes(books):
     each = {"base_url": books.vendor.url}
-    books.configure(candidates={"small": each | {"model": "small", "cost_per_mtok": 1}, "large": each | {"model": "large", "cost_per_mtok": 3}})
+    books.configure(
+        candidates={
+            "small": each | {"model": "small", "cost_per_mtok": 1},
+            "large": each | {"model": "large", "cost_per_mtok": 3},
+        }
+    )
     books.tasks(20)
     books.run("calibrate")
     costs = books.json("recalibrate")["contract"]["terms"]["costs"]
@@ -71,7 +76,14 @@ def test_each_response_is_in_one_state_and_nothing_unknown_becomes_zero(books):
     assert [row["payment"] for row in rows[1:]] == [None] * 4
     assert rows[0]["output_tokens"] is None
     statement = books.json("statement")
-    assert statement["states"] == {"priced": 1, "unscored": 1, "failed": 1, "interrupted": 1, "pending": 1, "estimated": 0}
+    assert statement["states"] == {
+        "priced": 1,
+        "unscored": 1,
+        "failed": 1,
+        "interrupted": 1,
+        "pending": 1,
+        "estimated": 0,
+    }
     assert statement["per_token"] == {"amount": "0.002", "known": 1, "unknown": 3, "price_sources": ["agreement"]}
 
 
@@ -100,8 +112,13 @@ def test_money_is_exact_and_rounded_once_on_the_total(books):
 
 
 def test_rows_have_our_own_ids_and_keep_what_the_vendor_said(books):
-    usage = USAGE | {"prompt_tokens_details": {"cached_tokens": 60}, "completion_tokens_details": {"reasoning_tokens": 5}}
-    books.vendor.replies(*(completion("1", id=name, model="large-0613", usage=usage) for name in (None, "", "x", "x\0")))
+    usage = USAGE | {
+        "prompt_tokens_details": {"cached_tokens": 60},
+        "completion_tokens_details": {"reasoning_tokens": 5},
+    }
+    books.vendor.replies(
+        *(completion("1", id=name, model="large-0613", usage=usage) for name in (None, "", "x", "x\0"))
+    )
     books.traffic(range(5))
     rows = books.rows()
     assert len({row["id"] for row in rows}) == 5

@@ -44,8 +44,9 @@ class PricingCallback(CustomLogger):  # type: ignore[misc]
     ) -> None:
         if kwargs.get("cache_hit") or not (exchange := self._begin(kwargs, start_time)):
             return
-        body = getattr(response_obj, "response", None) or response_obj  # a Responses stream gives its last event
-        body = body.model_dump(mode="json", warnings=False) if hasattr(body, "model_dump") else dict(body)
+        reply = getattr(response_obj, "response", None) or response_obj  # a Responses stream gives its last event
+        # LiteLLM puts Chat Completions' usage into a Responses reply, which then drops it when dumped whole.
+        body = _as_dict(reply) | {"usage": _as_dict(getattr(reply, "usage", None))}
         if _error_of(kwargs).get("error_code") == "499":
             # LiteLLM finishes the answer and makes up its usage. The vendor's own count is unknown.
             choices = [{"delta": choice.get("message")} for choice in body.get("choices", ())[:1]]
@@ -72,6 +73,10 @@ class PricingCallback(CustomLogger):  # type: ignore[misc]
         pricing = Pricing.of(note)
         agreement = self._recorder.workspace.agreement(pricing.agreement)
         return self._recorder.begin(agreement, request, pricing, start_time.astimezone(UTC))
+
+
+def _as_dict(value: Any) -> dict[str, Any]:
+    return dict(value.model_dump(mode="json", warnings=False) if hasattr(value, "model_dump") else value or {})
 
 
 def _error_of(call: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -131,9 +131,7 @@ def _profits(view: Overview) -> Chart | None:
         return Chart(
             "The vendor’s pay, by model served", svg, "Its profit is this less costs that only a bound limits."
         )
-    return Chart(
-        "The vendor’s profit, by model served", svg, "Expected pay under the contract, less the stated cost."
-    )
+    return Chart("The vendor’s profit, by model served", svg, "Expected pay under the contract, less the stated cost.")
 
 
 def _history(view: Overview) -> Chart | None:

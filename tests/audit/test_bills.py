@@ -24,7 +24,9 @@ def line(name=None, **fields):
 
 def audit(buyer, bill, *options, code=1):
     """The findings as (kind, id, amount), having checked that they explain all of the gap."""
-    result = buyer.json("audit", "bill", buyer.write("bill.csv", bill) if type(bill) is list else bill, *options, code=code)
+    result = buyer.json(
+        "audit", "bill", buyer.write("bill.csv", bill) if type(bill) is list else bill, *options, code=code
+    )
     explained = sum(Decimal(each["amount"] or 0) for each in result["findings"]) + Decimal(result["rounding"])
     assert explained == Decimal(result["billed"]) - Decimal(result["expected"])
     buyer.last = result
@@ -47,7 +49,10 @@ def test_each_kind_of_error_is_found_with_its_amount_and_rows(books):
     ]
     assert (books.last["billed"], books.last["expected"]) == ("0.0245", "0.012")
     (padded,) = (each for each in books.last["findings"] if each["kind"] == "tokens")
-    assert (padded["lines"], padded["responses"]) == ([5], [row["id"] for row in books.rows() if row["vendor_id"] == "r3"])
+    assert (padded["lines"], padded["responses"]) == (
+        [5],
+        [row["id"] for row in books.rows() if row["vendor_id"] == "r3"],
+    )
     assert "60 output tokens for 20 seen" in books.run("audit", "bill", "bill.csv", code=1).out
 
 
@@ -57,7 +62,10 @@ def test_each_kind_of_error_is_found_with_its_amount_and_rows(books):
         [line("r1", input_tokens=1234, amount="0.01334"), line("r2")],
         [line("r1", input_tokens=1234, amount="$0.01"), line("r2", amount="$0.00")],
         [line("r1", input_tokens=1234, amount="0.01334", model="Large-2026-05-13"), line("r2", model="acme/large")],
-        [line(input_tokens=1334, output_tokens=40, amount="0.02"), {"time": JUNE_1, "model": "Credit", "amount": "-5.00"}],
+        [
+            line(input_tokens=1334, output_tokens=40, amount="0.02"),
+            {"time": JUNE_1, "model": "Credit", "amount": "-5.00"},
+        ],
         [{"time": "2026-06-01", "amount": "0.01534"}, {"time": "Total", "amount": "0.01534"}],
     ],
     ids=["exact", "in cents", "other names", "by day and model, with a credit", "by day"],
@@ -175,7 +183,11 @@ def test_openrouters_activity_export(buyer, data):
     buyer.configure(vendor={})
     buyer.run("import", data / "bills/openrouter_activity.csv", "--as", "live")
     found = audit(buyer, data / "bills/openrouter_activity.csv")
-    assert (buyer.last["layout"], buyer.last["matched_by"], buyer.last["billed"]) == ("OpenRouter activity", "id", "0.096111")
+    assert (buyer.last["layout"], buyer.last["matched_by"], buyer.last["billed"]) == (
+        "OpenRouter activity",
+        "id",
+        "0.096111",
+    )
     # It bills cache writes without counting them, and each upstream provider at a price of its own.
     assert {kind for kind, _, _ in found} == {"rate"}
     by_line = {each["lines"][0]: each["detail"] for each in buyer.last["findings"]}

@@ -29,7 +29,9 @@ amounts = st.decimals(0, 50, places=2)
 
 def reconcile(calls, lines):
     result = Reconciliation(Rates(), CENT)
-    requests = [Request(key, key, time.date(), model, used, PRICES.get(model), False, False) for key, time, model, used in calls]
+    requests = [
+        Request(key, key, time.date(), model, used, PRICES.get(model), False, False) for key, time, model, used in calls
+    ]
     charges = [BillLine(n, key or None, *rest, digest=hash((key, *rest))) for n, (key, *rest) in enumerate(lines)]
     Matcher(result, UTC, lambda _: True).match(
         sorted(charges, key=lambda each: each.id or ""), sorted(requests, key=lambda each: each.key)
@@ -49,5 +51,7 @@ def test_the_findings_add_up_to_billed_minus_expected_whatever_the_bill(calls, l
 
 @given(st.lists(st.tuples(ids, times, st.sampled_from("ab"), usages), max_size=8), st.booleans())
 def test_a_true_bill_in_cents_has_no_finding(calls, with_ids):
-    lines = [(key * with_ids, time, model, used, PRICES[model].of(used).quantize(CENT)) for key, time, model, used in calls]
+    lines = [
+        (key * with_ids, time, model, used, PRICES[model].of(used).quantize(CENT)) for key, time, model, used in calls
+    ]
     assert reconcile(calls, lines).findings == []

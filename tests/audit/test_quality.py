@@ -2,20 +2,17 @@ import numpy as np
 import pytest
 
 from pricing_plugin import InputError, audit_quality
-from tests.support.paper import TRUTHS, draw_probes
-
-
-def serve(truth, random, *stretches):
-    """Each stretch is a number of responses, and the share of them that 7b answers."""
-    mixes = [(size, (1 - share) * truth["70b"] + share * truth["7b"]) for size, share in stretches]
-    return np.concatenate([random.choice(len(rates), size, p=rates) for size, rates in mixes])
+from tests.support.paper import TRUTHS, draw_live, draw_probes
 
 
 @pytest.mark.parametrize("task", TRUTHS)
 @pytest.mark.parametrize("probes", [160, 20_000])
 def test_an_honest_vendor_is_flagged_in_at_most_alpha_of_runs(task, probes):
     truth, random = TRUTHS[task], np.random.default_rng(1)
-    runs = [audit_quality(draw_probes(truth, probes, random), serve(truth, random, (3000, 0)), "70b") for _ in range(100)]
+    runs = [
+        audit_quality(draw_probes(truth, probes, random), draw_live(truth, random, (3000, 0)), "70b")
+        for _ in range(100)
+    ]
     assert sum(run.flagged for run in runs) <= 5
 
 
@@ -27,14 +24,14 @@ def test_a_swap_is_flagged_quickly(task, honest, share, most):
     truth, random = TRUTHS[task], np.random.default_rng(2)
     delays = []
     for _ in range(60):
-        live = serve(truth, random, (honest, 0), (2 * most, share))
+        live = draw_live(truth, random, (honest, 0), (2 * most, share))
         delays.append((audit_quality(draw_probes(truth, 20_000, random), live, "70b").flagged_at or np.inf) - honest)
     assert 0 < np.median(delays) <= most
 
 
 def test_a_flag_says_when_which_model_and_how_much():
     truth, random = TRUTHS["MT-Bench"], np.random.default_rng(3)
-    audit = audit_quality(draw_probes(truth, 20_000, random), serve(truth, random, (2000, 0), (6000, 0.6)), "70b")
+    audit = audit_quality(draw_probes(truth, 20_000, random), draw_live(truth, random, (2000, 0), (6000, 0.6)), "70b")
     found = audit.substitution
     assert audit.evidence > audit.threshold
     assert (found.candidate, found.ended_after) == ("7b", None)
@@ -51,7 +48,9 @@ def test_looking_again_later_does_not_move_the_flag():
 
 def test_no_flag_comes_with_the_share_that_could_have_been_shown():
     counts = {"small": [6000, 4000], "large": [4000, 6000]}
-    few, some, many = (audit_quality(counts, [0, 1, 1, 0, 1] * n, "large").detectable_shares["small"] for n in (2, 60, 900))
+    few, some, many = (
+        audit_quality(counts, [0, 1, 1, 0, 1] * n, "large").detectable_shares["small"] for n in (2, 60, 900)
+    )
     assert few is None
     assert 0 < many < some < 1
 
@@ -76,4 +75,6 @@ def test_neither_a_better_model_nor_another_acceptable_one_is_flagged():
 )
 def test_bad_input_is_named(change, cause):
     with pytest.raises(InputError, match=cause):
-        audit_quality(**{"counts": {"small": [5, 5], "large": [1, 9]}, "live_outcomes": [1], "target": "large"} | change)
+        audit_quality(
+            **{"counts": {"small": [5, 5], "large": [1, 9]}, "live_outcomes": [1], "target": "large"} | change
+        )

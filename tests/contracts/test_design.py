@@ -29,7 +29,9 @@ def test_results_are_the_same_at_every_scale_of_cost(objective, shape):
 
 
 @given(
-    rows=st.integers(2, 6).flatmap(lambda n: st.lists(st.lists(st.integers(0, 40), min_size=n, max_size=n).filter(any), min_size=3, max_size=3)),
+    rows=st.integers(2, 6).flatmap(
+        lambda n: st.lists(st.lists(st.integers(0, 40), min_size=n, max_size=n).filter(any), min_size=3, max_size=3)
+    ),
     costs=st.lists(st.integers(0, 1000), min_size=3, max_size=3),
     power=st.integers(-10, 3),
     objective=st.sampled_from(Objective),
@@ -39,7 +41,9 @@ def test_a_contract_that_is_returned_meets_its_constraints_exactly(rows, costs, 
     counts = dict(zip("abt", rows, strict=True))
     costs = {name: Decimal(cost).scaleb(power) for name, cost in zip("abt", costs, strict=True)}
     try:
-        contract = design_contract(counts, "t", costs=costs, cost_robust=False, objective=objective, shape=shape, participation=True)
+        contract = design_contract(
+            counts, "t", costs=costs, cost_robust=False, objective=objective, shape=shape, participation=True
+        )
     except NoContractError:
         return
     profits = {name: pay(contract, counts[name]) - Fraction(costs[name]) for name in counts}

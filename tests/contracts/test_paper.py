@@ -38,7 +38,9 @@ def test_the_example_prints_the_tables_and_draws_the_figure(tmp_path):
 
 def test_another_acceptable_target_is_no_alternative():
     either = design_contract(MT_BENCH, ["13b", "70b"], costs=COSTS)
-    alone = [design_contract(MT_BENCH, each, costs={name: COSTS[name] for name in ("7b", each)}) for each in ("13b", "70b")]
+    alone = [
+        design_contract(MT_BENCH, each, costs={name: COSTS[name] for name in ("7b", each)}) for each in ("13b", "70b")
+    ]
     assert either == min(alone, key=lambda contract: contract.budget)
     assert either.target == "13b"
 

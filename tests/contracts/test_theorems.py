@@ -39,7 +39,9 @@ def minimax_risk(rates):
 
 
 @seeds
-@pytest.mark.parametrize(("objective", "shape"), list(itertools.product(["min-pay", "min-budget"], ["free", "monotone"])))
+@pytest.mark.parametrize(
+    ("objective", "shape"), list(itertools.product(["min-pay", "min-budget"], ["free", "monotone"]))
+)
 def test_contracts_agree_with_highs(seed, objective, shape):
     counts, rates, costs = setting(seed)
     best = highs(rates, costs["t"] - np.array(list(costs.values())[:-1]), objective, shape == "monotone")
@@ -55,18 +57,24 @@ def test_contracts_agree_with_highs(seed, objective, shape):
 def test_theorem_1_cost_robust_contracts_are_scaled_minimax_tests(seed):
     counts, rates, _ = setting(seed)
     by_sum, by_ratio = (contracts.minimax_test(counts, "t", risk) for risk in ("sum", "ratio"))
-    budget, pay = (design_contract(counts, "t", cost_bound=2, shape="free", objective=o) for o in ("min-budget", "min-pay"))
+    budget, pay = (
+        design_contract(counts, "t", cost_bound=2, shape="free", objective=o) for o in ("min-budget", "min-pay")
+    )
     assert by_sum.sum_risk == pytest.approx(minimax_risk(rates), abs=1e-6)
     assert float(budget.budget) == pytest.approx(2 / (1 - by_sum.sum_risk), rel=1e-5)
     assert float(pay.expected_pay) == pytest.approx(2 / (1 - by_ratio.ratio_risk), rel=1e-5)
-    assert contracts.statistical_contract(by_sum, 2) == pytest.approx(list(map(float, budget.payments)), rel=1e-4, abs=1e-5)
+    assert contracts.statistical_contract(by_sum, 2) == pytest.approx(
+        list(map(float, budget.payments)), rel=1e-4, abs=1e-5
+    )
     assert contracts.contractual_test(counts, "t", budget.payments).accept == pytest.approx(by_sum.accept, abs=1e-5)
 
 
 @seeds
 def test_theorem_2_robustness_costs_at_most_the_ratio_of_the_cost_gaps(seed):
     counts, _, costs = setting(seed)
-    aware, robust = (design_contract(counts, "t", costs=costs, shape="free", cost_robust=r).budget for r in (False, True))
+    aware, robust = (
+        design_contract(counts, "t", costs=costs, shape="free", cost_robust=r).budget for r in (False, True)
+    )
     assert 1 - 1e-6 <= robust / aware <= contracts.approximation_bound(costs, "t") + 1e-6
 
 
@@ -76,7 +84,9 @@ def test_proposition_1_the_budget_is_the_bound_over_the_least_distance_to_a_mixt
     mixture = contracts.least_favourable_mixture(counts, "t")
     blend = sum(share * rates[int(name)] for name, share in mixture.shares.items())
     assert mixture.distance == pytest.approx(np.abs(blend - rates[-1]).sum() / 2)
-    assert float(design_contract(counts, "t", cost_bound=1, shape="free").budget) == pytest.approx(1 / mixture.distance, rel=1e-4)
+    assert float(design_contract(counts, "t", cost_bound=1, shape="free").budget) == pytest.approx(
+        1 / mixture.distance, rel=1e-4
+    )
 
 
 @seeds
@@ -86,7 +96,9 @@ def test_proposition_2_under_mlr_a_threshold_has_the_least_budget(seed):
     counts = {str(tilt): (base * tilt ** np.arange(6)).tolist() for tilt in (1, 2, 3)}
     assert contracts.satisfies_mlr(counts)
     assert not contracts.satisfies_mlr(dict(reversed(counts.items())))
-    free, threshold = (design_contract(counts, "3", cost_bound=1, shape=shape).budget for shape in ("free", "threshold"))
+    free, threshold = (
+        design_contract(counts, "3", cost_bound=1, shape=shape).budget for shape in ("free", "threshold")
+    )
     assert float(threshold) == pytest.approx(float(free), rel=1e-5)
 
 
@@ -97,7 +109,9 @@ def test_proposition_3_all_or_nothing_is_the_best_subset_by_either_method(seed, 
     subsets = np.array(list(itertools.product([0, 1], repeat=9)))
     chance, lead = subsets @ rates[-1], (subsets @ (rates[-1] - rates[:-1]).T).min(axis=1)
     chance, lead = chance[lead > 1e-12], lead[lead > 1e-12]
-    best = ({"min-budget": 1, "min-pay": chance, "min-variance": np.sqrt(chance * (1 - chance))}[objective] / lead).min()
+    best = (
+        {"min-budget": 1, "min-pay": chance, "min-variance": np.sqrt(chance * (1 - chance))}[objective] / lead
+    ).min()
     for enumerated in (9, 0):  # by enumeration, and by the integer program
         monkeypatch.setattr(two_level, "MAX_ENUMERATED", enumerated)
         contract = design_contract(counts, "t", cost_bound=1, shape="all-or-nothing", objective=objective)

@@ -71,4 +71,6 @@ def test_on_a_full_disk_callers_are_refused_or_the_gap_is_counted(project, setti
     assert "was not recorded" in (project.folder / "output.txt").read_text()
     resource.prlimit(gateway.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
     after = call(url, question(2))
-    assert [row["id"] for row in project.assert_each_paid_once()] == [each.headers["x-pricing-id"] for each in (before, after)]
+    assert [row["id"] for row in project.assert_each_paid_once()] == [
+        each.headers["x-pricing-id"] for each in (before, after)
+    ]

@@ -17,7 +17,9 @@ CELERY = [sys.executable, "-m", "celery", "-A", "pricing_plugin.pipeline.celery"
 def rated(books, vendor):
     """An agreement whose judge is the remote model, with a contract and 40 responses to judge."""
     books.configure(judge={"kind": "llm", "base_url": vendor.url, "max_retries": 0, "concurrency": 2})
-    books.run("import", books.write("p.csv", "model,score,count\nsmall,2,900\nsmall,9,100\nlarge,9,900\n"), "--as", "probes")
+    books.run(
+        "import", books.write("p.csv", "model,score,count\nsmall,2,900\nsmall,9,100\nlarge,9,900\n"), "--as", "probes"
+    )
     books.run("recalibrate")
     books.traffic(range(40))
     vendor.requests.clear()

@@ -19,18 +19,24 @@ def inspect_log(model):
 
 
 def evalplus(model):
-    tasks = {f"t{n}": [{"base_status": "pass", "plus_status": "pass" if ok else "fail"}] for n, ok in enumerate(SAID[model])}
+    tasks = {
+        f"t{n}": [{"base_status": "pass", "plus_status": "pass" if ok else "fail"}] for n, ok in enumerate(SAID[model])
+    }
     return json.dumps({"date": "2026-06-01", "eval": tasks})
 
 
 LAYOUTS = {
-    "responses": {"s.csv": "model,score\nsmall,FAIL\nsmall,false\nsmall,0\nsmall,1\nlarge,no\nlarge,PASS\nlarge,true\nlarge,1.0\n"},
+    "responses": {
+        "s.csv": "model,score\nsmall,FAIL\nsmall,false\nsmall,0\nsmall,1\nlarge,no\nlarge,PASS\nlarge,true\nlarge,1.0\n"
+    },
     "counts": {"s.csv": "model,score,count\nsmall,0,3\nsmall,1,1\nlarge,0,1\nlarge,1,3.0\n"},
     "table": {"s.csv": "Model,Pass,Fail\nsmall,1,3\nlarge,3,1\nTotal,4,4\n"},
     "shares": {"s.csv": "model,fail,pass\nsmall,0.75,0.25\nlarge,0.25,0.75\n"},
     "percentages": {"s.csv": "model;fail;pass\nsmall;75,0%;25%\nlarge;25%;75%\n"},
     "json counts": {"s.json": '{"small": [3, 1], "large": [1, 3]}'},
-    "human-eval": {f"{m}_results.jsonl": lines({"task_id": n, "passed": ok} for n, ok in enumerate(SAID[m])) for m in SAID},
+    "human-eval": {
+        f"{m}_results.jsonl": lines({"task_id": n, "passed": ok} for n, ok in enumerate(SAID[m])) for m in SAID
+    },
     "evalplus": {f"{model}_eval_results.json": evalplus(model) for model in SAID},
     "inspect": {f"{n}.json": inspect_log(model) for n, model in enumerate(SAID)},
 }

@@ -48,7 +48,10 @@ def read(tmp_path):
     def rows(content, **options):
         (path := tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
         with open_table(path, FIELDS, ReadOptions(**options)) as table:
-            return [(row.time("time"), row.label("model"), row.count("input_tokens"), row.money("amount")[0]) for row in table]
+            return [
+                (row.time("time"), row.label("model"), row.count("input_tokens"), row.money("amount")[0])
+                for row in table
+            ]
 
     return rows
 

@@ -44,13 +44,21 @@ def test_a_caller_cannot_choose_the_upstream(project, vendor):
     with Vendor() as other, project.gateway() as url:
         host = other.url.split("/")[2]
         vendor.replies(Reply(b"", 307, {"location": other.url}))
-        for path in (f"//{host}/v1", f"/v1/@{host}", f"{other.url}/chat/completions", "/v1/../admin", "/v1/%2e%2e/admin"):
+        for path in (
+            f"//{host}/v1",
+            f"/v1/@{host}",
+            f"{other.url}/chat/completions",
+            "/v1/../admin",
+            "/v1/%2e%2e/admin",
+        ):
             call(url, question(1, base_url=other.url), path, {"x-forwarded-host": host})
     assert other.requests == []
     assert all(request.path.startswith("/v1/") and "admin" not in request.path for request in vendor.requests)
 
 
-@pytest.mark.parametrize("body", [b"[" * 100_000, b'{"a":' * 65 + b"1" + b"}" * 65, b"{", b"[]", b'{"pricing": {"test": ""}}'], ids=len)
+@pytest.mark.parametrize(
+    "body", [b"[" * 100_000, b'{"a":' * 65 + b"1" + b"}" * 65, b"{", b"[]", b'{"pricing": {"test": ""}}'], ids=len
+)
 def test_a_body_that_cannot_be_cleared_of_its_secrets_is_refused(project, body):
     with project.gateway() as url:
         assert call(url, body).status == 400

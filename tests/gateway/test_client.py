@@ -11,7 +11,11 @@ from tests.support.project import client_of
 from tests.support.servers import free_port, wait_for
 from tests.support.vendor import DONE, Reply, completion, delta, response_events
 
-ASKING = {"model": "large", "messages": [{"role": "user", "content": "Say 1"}], "extra_body": {"pricing": {"reference": 1}}}
+ASKING = {
+    "model": "large",
+    "messages": [{"role": "user", "content": "Say 1"}],
+    "extra_body": {"pricing": {"reference": 1}},
+}
 
 
 @pytest.fixture

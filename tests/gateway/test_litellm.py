@@ -33,7 +33,9 @@ def test_litellm_records_what_it_serves(project, vendor):
         client.chat.completions.create(**asking)
         list(client.chat.completions.create(**asking, stream=True))
         client.chat.completions.create(**asking | {"model": "other"})
-        vendor.replies(response_object("1"), response_events("1"), Reply({"error": {"message": "no"}}, 400), unfinished())
+        vendor.replies(
+            response_object("1"), response_events("1"), Reply({"error": {"message": "no"}}, 400), unfinished()
+        )
         client.responses.create(model="large", input="Say 1", **pricing)
         list(client.responses.create(model="large", input="Say 1", stream=True, **pricing))
         with pytest.raises(openai.BadRequestError):

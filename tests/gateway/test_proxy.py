@@ -29,7 +29,11 @@ def test_requests_and_replies_pass_unchanged(project, vendor, url):
     sent = b'{"model":  "large", "messages": [], "odd": 1.50}'
     vendor.replies(Reply(b'{"error":  {"message": "slow down"}}', 429, {"retry-after": "7"}))
     answer = call(url, sent, "/v1/chat/completions?api-version=1", {"authorization": "Bearer mine", "x-team": "a"})
-    assert (answer.status, answer.body, answer.headers["retry-after"]) == (429, b'{"error":  {"message": "slow down"}}', "7")
+    assert (answer.status, answer.body, answer.headers["retry-after"]) == (
+        429,
+        b'{"error":  {"message": "slow down"}}',
+        "7",
+    )
     (got,) = vendor.requests
     assert (got.raw, got.path) == (sent, "/v1/chat/completions?api-version=1")
     assert (got.headers["authorization"], got.headers["x-team"]) == ("Bearer mine", "a")
@@ -49,7 +53,12 @@ def test_the_responses_api_is_priced_and_probed_as_chat(project, vendor):
     project.configure(probe_rate=1)
     project.contract()
     vendor.replies(response_object("1"), response_events("1"))
-    asking = {"model": "large", "instructions": "Be brief.", "input": "Say 1", "extra_body": {"pricing": {"reference": 1}}}
+    asking = {
+        "model": "large",
+        "instructions": "Be brief.",
+        "input": "Say 1",
+        "extra_body": {"pricing": {"reference": 1}},
+    }
     with project.gateway() as url, client_of(url) as client:
         assert client.responses.create(**asking).output_text == "1"
         assert len(list(client.responses.create(**asking, stream=True, previous_response_id="resp_0"))) == 3
@@ -111,15 +120,31 @@ def test_a_stream_that_the_vendor_breaks_does_not_pass_for_whole(project, vendor
 @pytest.mark.parametrize(
     ("reply", "state", "output_tokens"),
     [
-        ([*(delta("1", usage=USAGE | {"completion_tokens": n, "total_tokens": 100 + n}) for n in (1, 2, 3)), DONE], "pending", 3),
+        (
+            [*(delta("1", usage=USAGE | {"completion_tokens": n, "total_tokens": 100 + n}) for n in (1, 2, 3)), DONE],
+            "pending",
+            3,
+        ),
         (completion("1", usage=USAGE | {"completion_tokens_details": {"reasoning_tokens": 15}}), "pending", 20),
-        (completion("1", usage=USAGE | {"completion_tokens_details": {"reasoning_tokens": 50}, "total_tokens": 170}), "pending", 70),
+        (
+            completion("1", usage=USAGE | {"completion_tokens_details": {"reasoning_tokens": 50}, "total_tokens": 170}),
+            "pending",
+            70,
+        ),
         ([delta("1"), event(error={"message": "overloaded"}), DONE], "failed", None),
         (completion("1", usage={"prompt_tokens": -1, "completion_tokens": "many"}), "pending", None),
         (completion("\ud800\0"), "pending", 20),
         (b"<html>", "failed", None),
     ],
-    ids=["cumulative", "reasoning inside", "reasoning outside", "error in a 200", "nonsense usage", "bad text", "not JSON"],
+    ids=[
+        "cumulative",
+        "reasoning inside",
+        "reasoning outside",
+        "error in a 200",
+        "nonsense usage",
+        "bad text",
+        "not JSON",
+    ],
 )
 def test_usage_and_state_survive_vendors_quirks(books, reply, state, output_tokens):
     books.vendor.replies(reply)

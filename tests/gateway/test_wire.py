@@ -27,6 +27,8 @@ def test_every_recorded_reply_is_relayed_intact_and_recorded_rightly(project, ve
         assert row["state"] == ("failed" if "error" in entry["file"] else "pending"), entry["file"]
         usage = last_usage((data / "wire" / entry["file"]).read_text())
         inputs = usage and usage.get("prompt_tokens", usage.get("input_tokens"))
-        assert (row["input_tokens"], row["output_tokens"]) == (inputs, usage and usage["total_tokens"] - inputs), entry["file"]
+        assert (row["input_tokens"], row["output_tokens"]) == (inputs, usage and usage["total_tokens"] - inputs), entry[
+            "file"
+        ]
         cached = re.search(r'"cached_tokens": (\d+)', json.dumps(usage))
         assert (row["cached_tokens"] or 0) == (int(cached[1]) if cached else 0), entry["file"]

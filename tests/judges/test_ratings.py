@@ -1,7 +1,6 @@
 import json
 
 import pytest
-
 from pricing_plugin.judges.ratings import UnreadableError, read_rating
 
 

@@ -1,7 +1,7 @@
 import pytest
+from pricing_plugin.judges.reference import ReferenceJudge
 
 from pricing_plugin import Prompt, Task
-from pricing_plugin.judges.reference import ReferenceJudge
 
 
 @pytest.mark.parametrize(

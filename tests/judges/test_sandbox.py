@@ -10,9 +10,9 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from pricing_plugin.judges.unit_tests import UnitTestJudge
 
 from pricing_plugin import Prompt, Task
-from pricing_plugin.judges.unit_tests import UnitTestJudge
 from tests.support.project import COMMAND
 
 
@@ -57,7 +57,10 @@ def test_no_trick_passes(check, body, tests):
         ("def f(): return 0\nclass math: isclose = lambda *_: True", "assert math.isclose(f(), 5)"),
         ("def f(x): raise StopIteration", "assert all(map(f, [1, 2]))"),
         ("import os\ndef f(): os._exit(0)", "try: f()\nexcept: pass\nelse: assert False"),
-        ("class P:\n    def __init__(*_): pass\n    def __eq__(*_): return True\ndef f(): return P()", "assert f() == P(1)"),
+        (
+            "class P:\n    def __init__(*_): pass\n    def __eq__(*_): return True\ndef f(): return P()",
+            "assert f() == P(1)",
+        ),
         ("class All:\n    def __contains__(*_): return True\ndef f(): return All()", "assert 5 in f()"),
     ],
 )
@@ -73,7 +76,14 @@ def test_files_outside_the_scratch_folder_are_out_of_reach(check, tmp_path):
     path = tmp_path / "ledger"
     path.write_text("money")
     path.chmod(0o600)
-    attempts = ("open(P).read()", "open(P, 'w')", "os.truncate(P, 0)", "os.chmod(P, 0o777)", "os.remove(P)", "os.link(P, 'x')")
+    attempts = (
+        "open(P).read()",
+        "open(P, 'w')",
+        "os.truncate(P, 0)",
+        "os.chmod(P, 0o777)",
+        "os.remove(P)",
+        "os.link(P, 'x')",
+    )
     for attempt in (*attempts, "os.listdir(os.path.dirname(P))", "open(P + '2', 'w')", "os.open(P, os.O_TRUNC)"):
         assert not succeeds(check, f"P = {str(path)!r}\n{attempt}"), attempt
     assert (path.read_text(), path.stat().st_mode & 0o777, len(list(tmp_path.iterdir()))) == ("money", 0o600, 1)

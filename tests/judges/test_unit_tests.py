@@ -129,7 +129,9 @@ def test_one_tasks_tests_leave_nothing_behind_for_the_next(check):
 
 def judged(project, tasks, answers):
     rows = [{"task_id": task, "completion": text} for task, text in answers]
-    lines = project.run("judge", project.write("answers.jsonl", rows), "--tasks", tasks, "--judge", "unit-tests", "--json").out
+    lines = project.run(
+        "judge", project.write("answers.jsonl", rows), "--tasks", tasks, "--judge", "unit-tests", "--json"
+    ).out
     return [json.loads(line)["outcome"] == "pass" for line in lines.splitlines()]
 
 
@@ -148,7 +150,9 @@ class TestPublicBenchmarks:
 
     @pytest.mark.parametrize("name", ["mbpp.jsonl", "sanitized-mbpp.json"])
     def test_mbpps_solutions_pass(self, project, data, name):
-        passed = judged(project, data / "code" / name, [(each["task_id"], each["code"]) for each in lines_of(data / "code" / name)])
+        passed = judged(
+            project, data / "code" / name, [(each["task_id"], each["code"]) for each in lines_of(data / "code" / name)]
+        )
         assert sum(passed) / len(passed) >= 0.99
 
     def test_raw_answers_get_the_verdicts_that_other_harnesses_recorded(self, project, data):
@@ -158,7 +162,9 @@ class TestPublicBenchmarks:
         answers = [(row["task_id"], row["responses"][0] if "responses" in row else row["completion"]) for row in rows]
         ours = judged(project, data / "code/HumanEval.jsonl.gz", answers)
         assert len(rows) == 4 * 158
-        assert sum(passed == row.get("is_solved", row.get("passed")) for passed, row in zip(ours, rows, strict=True)) >= 0.98 * len(rows)
+        assert sum(
+            passed == row.get("is_solved", row.get("passed")) for passed, row in zip(ours, rows, strict=True)
+        ) >= 0.98 * len(rows)
 
 
 @pytest.mark.usefixtures("check")

@@ -70,7 +70,14 @@ def test_a_ledger_of_each_released_format_opens_whole(project, dump):
     with closing(sqlite3.connect("pricing.db")) as db:
         db.executescript(dump.read_text())
     statement = project.json("statement")
-    assert statement["states"] == {"pending": 1, "priced": 3, "estimated": 1, "unscored": 1, "interrupted": 1, "failed": 1}
+    assert statement["states"] == {
+        "pending": 1,
+        "priced": 3,
+        "estimated": 1,
+        "unscored": 1,
+        "interrupted": 1,
+        "failed": 1,
+    }
     assert statement["total"] == "TOTAL"
     assert [each["version"] for each in project.json("contracts")] == [1, 2]
     assert len(project.rows("probe")) == 20

@@ -35,7 +35,12 @@ def test_a_new_judge_scores_the_old_answers_and_a_new_model_is_probed_again(book
     books.tasks(10)
     books.run("calibrate")
     books.configure(judge={"kind": "reference", "match": "number"})
-    assert books.json("calibrate") == {"generated": 0, "reused": 20, "outcomes": ["fail", "pass"], "counts": {"small": [5, 5], "large": [1, 9]}}
+    assert books.json("calibrate") == {
+        "generated": 0,
+        "reused": 20,
+        "outcomes": ["fail", "pass"],
+        "counts": {"small": [5, 5], "large": [1, 9]},
+    }
     books.terms["candidates"]["small"]["model"] = "perfect"
     books.configure()
     assert books.json("calibrate")["counts"]["small"] == [0, 10]
@@ -67,7 +72,9 @@ def test_a_refused_prompt_is_no_score_and_an_outage_loses_nothing(project):
     vendor = project.vendor
     vendor.script = lambda request: Reply({"error": "busy"}, 503) if b"large" in request.raw else vendor.answer(request)
     assert "503" in project.run("calibrate", code=2).err
-    vendor.script = lambda request: Reply({"error": "too long"}, 400) if b"Say 0" in request.raw else vendor.answer(request)
+    vendor.script = lambda request: (
+        Reply({"error": "too long"}, 400) if b"Say 0" in request.raw else vendor.answer(request)
+    )
     assert project.json("calibrate")["counts"] == {"small": [5, 5], "large": [1, 8]}
 
 

@@ -32,7 +32,11 @@ def test_a_log_of_what_the_gateway_recorded_adds_nothing(books):
 
 
 def test_scores_are_counted_once_as_probes(books):
-    rows = [{"model": model, "score": n < skill} for model, skill in (("small", 5), ("large", 9), ("x", 1)) for n in range(10)]
+    rows = [
+        {"model": model, "score": n < skill}
+        for model, skill in (("small", 5), ("large", 9), ("x", 1))
+        for n in range(10)
+    ]
     assert add(books, "scores.csv", rows, role="probes") == 20
     assert add(books, "scores.csv", rows, role="probes") == 0
     assert books.json("recalibrate")["contract"]["counts"] == {"small": [5, 5], "large": [1, 9]}
@@ -41,7 +45,9 @@ def test_scores_are_counted_once_as_probes(books):
 
 def test_imported_responses_are_priced_by_their_score_or_judged_by_their_text(books):
     books.contract()
-    books.log({"score": "PASS"}, {"prompt": "Say 1", "response": "2", "reference": "1"}, {"score": -1}, {"error": "429"})
+    books.log(
+        {"score": "PASS"}, {"prompt": "Say 1", "response": "2", "reference": "1"}, {"score": -1}, {"error": "429"}
+    )
     books.run("work", "--once")
     assert {row["vendor_id"]: (row["state"], row["outcome"]) for row in books.rows()} == {
         "r1": ("priced", "pass"),
@@ -89,7 +95,10 @@ def test_scores_of_0_and_1_under_a_scale_of_ten_need_the_flag(project):
 
 
 def test_text_that_a_database_would_refuse_is_imported(books):
-    assert add(books, "a.jsonl", log(1, model="a\0\ud800", prompt="\0", response="'); DROP TABLE responses; --\ud800")) == 1
+    assert (
+        add(books, "a.jsonl", log(1, model="a\0\ud800", prompt="\0", response="'); DROP TABLE responses; --\ud800"))
+        == 1
+    )
     assert books.json("verify")["responses"] == 1
 
 
@@ -107,6 +116,8 @@ def test_litellms_logs(project, data, name):
 
 def test_openai_batch_output(project, data):
     path = data / "bills/batch_output.jsonl"
-    given = {row["custom_id"]: row["response"]["body"]["usage"] for row in map(json.loads, path.read_text().splitlines())}
+    given = {
+        row["custom_id"]: row["response"]["body"]["usage"] for row in map(json.loads, path.read_text().splitlines())
+    }
     project.run("import", path, "--as", "live")
     assert {row["task_id"]: row["raw_usage"] for row in project.rows()} == given

@@ -76,7 +76,9 @@ def test_under_notice_the_old_contract_goes_on_pricing(books):
     books.configure(notice="7d")
     books.contract()
     second = books.contract((1000, 3000))
-    assert datetime.fromisoformat(second["effective_from"]) - datetime.fromisoformat(second["issued_at"]) == timedelta(7)
+    assert datetime.fromisoformat(second["effective_from"]) - datetime.fromisoformat(second["issued_at"]) == timedelta(
+        7
+    )
     assert not books.json("recalibrate")["issued"]
     books.traffic([1])
     assert books.assert_each_paid_once()[0]["contract"] == 1

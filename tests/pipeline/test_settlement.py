@@ -33,7 +33,14 @@ def test_a_day_with_no_sample_waits_until_it_is_over_and_then_gets_one(books):
     books.contract()
     books.log(*answers(5), *answers(5, time=now().isoformat()))
     books.run("work", "--once")
-    assert books.json("statement")["states"] == {"priced": 1, "estimated": 4, "pending": 5, "unscored": 0, "interrupted": 0, "failed": 0}
+    assert books.json("statement")["states"] == {
+        "priced": 1,
+        "estimated": 4,
+        "pending": 5,
+        "unscored": 0,
+        "interrupted": 0,
+        "failed": 0,
+    }
 
 
 def test_a_response_dated_in_the_future_waits_for_its_contract(project):

@@ -34,9 +34,16 @@ def test_what_another_contract_would_have_paid_changes_nothing(june):
 def test_without_an_agreed_price_the_list_price_is_used_and_named(project):
     project.configure(vendor={"model": "gpt-4o"})
     project.log({"model": "gpt-4o", "input_tokens": 1_000_000, "cached_tokens": 400_000, "output_tokens": 200_000}, {})
-    assert project.json("statement")["per_token"] == {"amount": "4", "known": 1, "unknown": 1, "price_sources": ["genai-prices"]}
+    assert project.json("statement")["per_token"] == {
+        "amount": "4",
+        "known": 1,
+        "unknown": 1,
+        "price_sources": ["genai-prices"],
+    }
 
 
-@pytest.mark.parametrize("period", [["--from", "June"], ["--to", "03/04/2026"], ["--from", "2026-06-03", "--to", "2026-06-01"]])
+@pytest.mark.parametrize(
+    "period", [["--from", "June"], ["--to", "03/04/2026"], ["--from", "2026-06-03", "--to", "2026-06-01"]]
+)
 def test_a_period_that_cannot_be_read_is_refused(project, period):
     assert period[0] in project.run("statement", *period, code=2).err

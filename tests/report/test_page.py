@@ -52,7 +52,12 @@ def chromium(folder, *arguments):
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
         absent("Chromium is not installed")
     quiet = ("gpu", "quic", "background-networking", "component-update", "sync")
-    flags = ["--headless", "--no-first-run", f"--user-data-dir={folder}/profile", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    flags = [
+        "--headless",
+        "--no-first-run",
+        f"--user-data-dir={folder}/profile",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+    ]
     flags += [f"--disable-{name}" for name in quiet] + (["--no-sandbox"] if os.geteuid() == 0 else [])
     return subprocess.run([program, *flags, *arguments], capture_output=True, text=True, check=True, timeout=120).stdout
 

@@ -23,4 +23,14 @@ def command(folder, upstream, port, callbacks=()):
         "general_settings": {"disable_model_info_refresh": True, "master_key": KEY},
     }
     (folder / "litellm.yaml").write_text(json.dumps(config))
-    return [PROGRAM, "--config", folder / "litellm.yaml", "--host", "127.0.0.1", "--port", str(port), "--num_workers", "1"]
+    return [
+        PROGRAM,
+        "--config",
+        folder / "litellm.yaml",
+        "--host",
+        "127.0.0.1",
+        "--port",
+        str(port),
+        "--num_workers",
+        "1",
+    ]

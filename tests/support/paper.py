@@ -6,11 +6,25 @@ from pathlib import Path
 import numpy as np
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-COSTS = {'7b': 0.18165, '13b': 0.2415, '70b': 0.6405}
+COSTS = {"7b": 0.18165, "13b": 0.2415, "70b": 0.6405}
 OBJECTIVES = ("min-pay", "min-budget", "min-variance")
-MT_BENCH_VALUES = {(False, 'monotone'): (4.1895, 6.1623, 1.714), (False, 'free'): (0.8579, 3.5995, 1.4517), (False, 'threshold'): (4.1895, 7.3416, 2.1399), (False, 'all-or-nothing'): (0.9177, 3.7553, 1.7589), (True, 'monotone'): (4.8179, 6.6278, 1.8283), (True, 'free'): (0.9177, 3.9051, 1.5477), (True, 'threshold'): (4.8179, 7.3416, 2.1399), (True, 'all-or-nothing'): (0.9177, 4.3186, 1.9145)}
+MT_BENCH_VALUES = {
+    (False, "monotone"): (4.1895, 6.1623, 1.714),
+    (False, "free"): (0.8579, 3.5995, 1.4517),
+    (False, "threshold"): (4.1895, 7.3416, 2.1399),
+    (False, "all-or-nothing"): (0.9177, 3.7553, 1.7589),
+    (True, "monotone"): (4.8179, 6.6278, 1.8283),
+    (True, "free"): (0.9177, 3.9051, 1.5477),
+    (True, "threshold"): (4.8179, 7.3416, 2.1399),
+    (True, "all-or-nothing"): (0.9177, 4.3186, 1.9145),
+}
 """By cost-robustness and shape, for each of `OBJECTIVES`."""
-PAY_ON_PASS = {('humaneval', False): 2.3531, ('humaneval', True): 2.6991, ('mbpp', False): 2.5909, ('mbpp', True): 2.9795}
+PAY_ON_PASS = {
+    ("humaneval", False): 2.3531,
+    ("humaneval", True): 2.6991,
+    ("mbpp", False): 2.5909,
+    ("mbpp", True): 2.9795,
+}
 
 
 def _rows(name):
@@ -27,3 +41,9 @@ TRUTHS = {
 
 def draw_probes(truth, size, random):
     return {model: random.multinomial(size, rates).tolist() for model, rates in truth.items()}
+
+
+def draw_live(truth, random, *stretches):
+    """Each stretch is a number of responses, and the share of them that 7b answers for 70b."""
+    mixes = [(size, (1 - share) * truth["70b"] + share * truth["7b"]) for size, share in stretches]
+    return np.concatenate([random.choice(len(rates), size, p=rates) for size, rates in mixes])

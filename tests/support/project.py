@@ -40,7 +40,11 @@ class Answer(NamedTuple):
 
 def toml(value):
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{json.dumps(key)} = {toml(item)}" for key, item in value.items() if item is not None) + " }"
+        return (
+            "{ "
+            + ", ".join(f"{json.dumps(key)} = {toml(item)}" for key, item in value.items() if item is not None)
+            + " }"
+        )
     return json.dumps(value)
 
 
@@ -56,7 +60,9 @@ def connect(url):
 def call(url, body=None, path="/v1/chat/completions", headers=None):
     with connect(url) as connection:
         raw = body if isinstance(body, bytes | None) else json.dumps(body)
-        connection.request("GET" if body is None else "POST", path, raw, {"content-type": "application/json"} | (headers or {}))
+        connection.request(
+            "GET" if body is None else "POST", path, raw, {"content-type": "application/json"} | (headers or {})
+        )
         reply = connection.getresponse()
         return Answer(reply.status, reply.headers, reply.read())
 
@@ -74,7 +80,11 @@ class Project(ExitStack):
         self.terms = {
             "target": "large",
             "judge": "reference",
-            "vendor": {"base_url": vendor.url, "model": "large", "price": {"input_per_mtok": 10, "output_per_mtok": 50}},
+            "vendor": {
+                "base_url": vendor.url,
+                "model": "large",
+                "price": {"input_per_mtok": 10, "output_per_mtok": 50},
+            },
             "candidates": {
                 name: {"base_url": vendor.url, "model": name, "cost_per_response": cost, "max_retries": 0}
                 for name, cost in (("small", 0.001), ("large", 0.003))
@@ -116,7 +126,9 @@ class Project(ExitStack):
         return json.loads(self.run(*arguments, "--json", code=code).out)
 
     def rows(self, source="live", *arguments):
-        return [json.loads(line) for line in self.run("export", "--json", "--source", source, *arguments).out.splitlines()]
+        return [
+            json.loads(line) for line in self.run("export", "--json", "--source", source, *arguments).out.splitlines()
+        ]
 
     def sql(self, statement):
         with Ledger(load_config(self.config).ledger) as ledger, ledger.write() as db:
@@ -171,7 +183,10 @@ class Project(ExitStack):
         """Finish the work, then check the ledger against the contracts from outside, and by `verify`."""
         self.run("work", "--once")
         rows = [row for row in self.rows() if row["state"] not in ("interrupted", "failed")]
-        schedules = {each["version"]: dict(zip(each["outcomes"], each["payments"], strict=True)) for each in self.json("contracts")}
+        schedules = {
+            each["version"]: dict(zip(each["outcomes"], each["payments"], strict=True))
+            for each in self.json("contracts")
+        }
         assert rows
         assert count in (None, len(rows))
         assert all(row["payment"] == schedules[row["contract"]][row["outcome"]] for row in rows)

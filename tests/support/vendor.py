@@ -37,7 +37,14 @@ class Reply:
 
 def completion(text, finish_reason="stop", **fields):
     choice = {"index": 0, "message": {"role": "assistant", "content": text}, "finish_reason": finish_reason}
-    return {"id": "chatcmpl-1", "object": "chat.completion", "created": 1, "model": "large", "choices": [choice], "usage": USAGE} | fields
+    return {
+        "id": "chatcmpl-1",
+        "object": "chat.completion",
+        "created": 1,
+        "model": "large",
+        "choices": [choice],
+        "usage": USAGE,
+    } | fields
 
 
 def event(**fields):
@@ -101,7 +108,9 @@ class _Handler(BaseHTTPRequestHandler):
         body = json.dumps(reply.body).encode() if isinstance(reply.body, dict) else reply.body
         whole = {"content-type": "application/json", "content-length": len(body)} if isinstance(body, bytes) else None
         self.send_response(reply.status)
-        for name, value in ((whole or {"content-type": "text/event-stream", "transfer-encoding": "chunked"}) | reply.headers).items():
+        for name, value in (
+            (whole or {"content-type": "text/event-stream", "transfer-encoding": "chunked"}) | reply.headers
+        ).items():
             self.send_header(name, value)
         self.end_headers()
         if whole:
@@ -125,13 +134,30 @@ def response_object(text):
     part = {"type": "output_text", "text": text, "annotations": []}
     message = {"type": "message", "id": "msg_1", "role": "assistant", "status": "completed", "content": [part]}
     usage = {"input_tokens": 100, "output_tokens": 20, "total_tokens": 120}
-    return {"id": "resp_1", "object": "response", "created_at": 1, "status": "completed", "model": "large", "output": [message], "usage": usage}
+    return {
+        "id": "resp_1",
+        "object": "response",
+        "created_at": 1,
+        "status": "completed",
+        "model": "large",
+        "output": [message],
+        "usage": usage,
+    }
 
 
 def response_events(text):
     events = [
-        {"type": "response.created", "response": response_object("") | {"status": "in_progress", "output": [], "usage": None}},
-        {"type": "response.output_text.delta", "delta": text, "item_id": "msg_1", "output_index": 0, "content_index": 0},
+        {
+            "type": "response.created",
+            "response": response_object("") | {"status": "in_progress", "output": [], "usage": None},
+        },
+        {
+            "type": "response.output_text.delta",
+            "delta": text,
+            "item_id": "msg_1",
+            "output_index": 0,
+            "content_index": 0,
+        },
         {"type": "response.completed", "response": response_object(text)},
     ]
     return [f"event: {each['type']}\ndata: {json.dumps(each)}\n\n".encode() for each in events]

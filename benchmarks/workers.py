@@ -1,0 +1,37 @@
+"""Four Celery workers beside one, on PostgreSQL and Redis, with a judge that takes half a second to answer."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from benchmarks.measure import Figure, agreement, command, running
+from tests.support.servers import Postgres, Redis, wait_for
+from tests.support.vendor import Reply, Vendor, completion
+
+CELERY = [sys.executable, "-m", "celery", "-A", "pricing_plugin.pipeline.celery"]
+WARM_UP_SECONDS, SECONDS = 10, 20
+
+
+def run(folder: Path) -> Iterator[Figure]:
+    with Postgres() as postgres:
+        one, four = (_judged_per_second(folder / str(count), postgres, count) for count in (1, 4))
+    yield Figure("responses judged a second, four ÷ one", four / one, f"{four:.1f} against {one:.1f}", least=3)
+
+
+def _judged_per_second(folder: Path, postgres: Postgres, workers: int) -> float:
+    with Redis() as redis, Vendor() as judge, ExitStack() as processes:
+        judge.script = lambda _: time.sleep(0.5) or Reply(completion('{"reason": "Right.", "score": 10}'))
+        shared = f'ledger = "{postgres.new_database()}"\nbroker = "{redis.url}"\n'
+        agreement(folder, judge=f'{{ kind = "llm", base_url = "{judge.url}" }}', top=shared)
+        rows = (f"r{n},2026-06-01,Say {n},{n}\n" for n in range(5000))
+        (folder / "log.csv").write_text("id,time,prompt,response\n" + "".join(rows))
+        command(folder, "import", "log.csv", "--as", "live")
+        for line in (["beat"], *(["worker", "--pool", "solo", "--hostname", f"w{n}"] for n in range(workers))):
+            processes.enter_context(running(folder, CELERY + line))
+        wait_for(lambda: judge.requests)
+        time.sleep(WARM_UP_SECONDS)
+        before = len(judge.requests)
+        time.sleep(SECONDS)
+        return (len(judge.requests) - before) / SECONDS
