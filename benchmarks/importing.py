@@ -13,7 +13,7 @@ from datetime import datetime
 
 db = sqlite3.connect("bare.db")
 db.execute("PRAGMA journal_mode=WAL")
-db.execute("CREATE TABLE log (id TEXT PRIMARY KEY, time REAL, model TEXT, inputs INTEGER, outputs INTEGER, score)")
+db.execute("CREATE TABLE log (id TEXT, time REAL, model TEXT, inputs INTEGER, outputs INTEGER, score)")
 with db, open(sys.argv[1], newline="") as file:
     parsed = (
         (row["id"], datetime.fromisoformat(row["time"]).timestamp(), row["model"],

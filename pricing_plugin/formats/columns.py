@@ -58,6 +58,14 @@ class Block:
             return [None] * len(self)
         return [read(Row(self.table, line, values), name) for line, values in self._records]
 
+    def each_distinct(self, name: str, read: Callable[[Row, str], _T | None]) -> list[_T | None]:
+        """As `each`, for a column of few values, each of which is read once."""
+        keys, values = list(map(repr, self.cells(name))), {}
+        for at, key in enumerate(keys):
+            if key not in values:
+                values[key] = read(self.row(at), name)
+        return [values[key] for key in keys]
+
     def _plain_micros(self, cells: list[Any]) -> list[int] | None:
         if set(map(type, cells)) == {int} or "".join(cells).isdecimal():
             return [int(seconds) * 1_000_000 for seconds in cells]

@@ -4,7 +4,7 @@ import asyncio
 import os
 import threading
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager
 
 from starlette.applications import Starlette
@@ -48,8 +48,8 @@ class Gateway:
             Mount("", self._proxy),
         ]
         handlers = {InputError: _refusal, LedgerError: _refusal}
-        app = Starlette(routes=routes, exception_handlers=handlers, lifespan=self.lifespan)
-        self._app = Guard(app, access_token(config), local_only)
+        self._routed = Starlette(routes=routes, exception_handlers=handlers, lifespan=self.lifespan)
+        self._app = Guard(self._dispatch, access_token(config), local_only)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if self._works:
@@ -66,6 +66,10 @@ class Gateway:
         finally:
             await self._proxy.upstreams.close()
             await asyncio.to_thread(self._recorder.close)
+
+    def _dispatch(self, scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
+        """Priced calls go round Starlette, whose layers would each handle every chunk."""
+        return (self._proxy if scope.get("method") == "POST" else self._routed)(scope, receive, send)
 
     async def _health(self, _: Request) -> Response:
         writer = self._recorder.writer

@@ -10,7 +10,6 @@ from litellm.integrations.custom_logger import CustomLogger
 
 from pricing_plugin.config import load_config
 from pricing_plugin.errors import InputError
-from pricing_plugin.formats.replies import Reply
 from pricing_plugin.formats.requests import Pricing
 from pricing_plugin.gateway.exchange import Exchange
 from pricing_plugin.gateway.recorder import AGREEMENT_HEADER, shared_recorder
@@ -46,14 +45,15 @@ class PricingCallback(CustomLogger):  # type: ignore[misc]
             return
         reply = getattr(response_obj, "response", None) or response_obj  # a Responses stream gives its last event
         # LiteLLM puts Chat Completions' usage into a Responses reply, which then drops it when dumped whole.
-        body = _as_dict(reply) | {"usage": _as_dict(getattr(reply, "usage", None))}
+        body = _as_dict(reply)
+        body["usage"] = _as_dict(getattr(reply, "usage", None))
         if _error_of(kwargs).get("error_code") == "499":
             # LiteLLM finishes the answer and makes up its usage. The vendor's own count is unknown.
             choices = [{"delta": choice.get("message")} for choice in body.get("choices", ())[:1]]
             exchange.reply.add({"id": body.get("id"), "model": body.get("model"), "choices": choices})
             exchange.cut_short("The caller hung up.")
         else:
-            exchange.reply = Reply.of(body)
+            exchange.read_value(body)
         await _recorded(exchange)
 
     async def async_log_failure_event(

@@ -62,7 +62,7 @@ class LogImport:
             **{name: block.counts(name) for name in logs.TOKEN_FIELDS if name in has},
             "raw_usage": block.each("raw_usage", logs.raw_usage_of),
             "error": errors,
-            "outcome": block.each("score", self._outcome) if self._agreement.series else [None] * len(block),
+            "outcome": self._outcomes(block),
         }
         if "cached_tokens" in has and "input_tokens" in has:
             for at, (cached, inputs) in enumerate(zip(columns["cached_tokens"], columns["input_tokens"], strict=True)):
@@ -93,22 +93,29 @@ class LogImport:
             for time, content in zip(times, contents, strict=True)
         ]
 
+    def _outcomes(self, block: Block) -> list[int | None]:
+        if self._agreement.series is None or "score" not in block.table.keys:
+            return [None] * len(block)
+        outcomes = block.each_distinct("score", self._outcome)
+        self.notes["judge failed"] += outcomes.count(None)
+        return outcomes
+
     def _outcome(self, row: Row, name: str) -> int | None:
         score = written_score(row.raw(name), row.table.conventions)
         if len(self.scores_seen) < 100:
             self.scores_seen.add(score)
         try:
-            outcome = outcome_of(score, self._agreement.outcomes)
+            return outcome_of(score, self._agreement.outcomes)
         except CellError as error:
             raise row.error(f'score "{str(score)[:60]}" {error}.') from None
-        self.notes["judge failed"] += outcome is None
-        return outcome
 
     def _disposition(self, columns: Columns) -> Columns:
         """Each row's state, and the job that it needs."""
         size, errors, outcomes = len(columns["id"]), columns["error"], columns["outcome"]
         if "answer" not in columns and errors.count(None) == outcomes.count(None) == size:
             return {"state": [State.UNSCORED.value] * size}
+        if self.source is Source.LIVE and errors.count(None) == size and None not in outcomes:
+            return {"state": [State.PENDING.value] * size, "job": [Kind.SETTLE.value] * size}
         fates = map(self._fate, errors, outcomes, columns.get("answer", [None] * size))
         states, job_kinds, sampled = map(list, zip(*fates, strict=True))
         kept = [None if error else outcome for error, outcome in zip(errors, outcomes, strict=True)]

@@ -73,7 +73,8 @@ FORMS = {
     "other headers": CLEAN.replace("time,model,input_tokens,amount", " Date ,MODEL,Prompt Tokens,Cost"),
     "two files joined": CLEAN.replace("0.52\n", "0.52\ntime,model,input_tokens,amount\n"),
     "german": "time;model;input_tokens;amount\n01.06.2026 12:00;café;3.608;0,52\n25.06.2026;large;7;1.250,50\n",
-    "american": 'time,model,input_tokens,amount\n6/1/2026 12:00 PM,café,"3,608",$0.52\n6/25/2026,large,7.0,"$1,250.50"\n',
+    "american": 'time,model,input_tokens,amount\n6/1/2026 12:00 PM,café,"3,608",$0.52\n'
+    '6/25/2026,large,7.0,"$1,250.50"\n',
     "unix times": "time,model,input_tokens,amount\n1780315200,café,3608.0,0.52\n1782345600000,large,7,1250.5\n",
 }
 

@@ -17,7 +17,7 @@ from pricing_plugin.judges.ratings import UnreadableError, read_rating
         ("Score: 7,5", 8),
         ("8", 8),
         ('I rate it as follows: "Rating: [[3]]".', 3),
-        ("評価：［［８］］", 8),
+        ("評価：［［８］］", 8),  # noqa: RUF001
         ('{"reason": "It returns {1: [2]} and }", "score": 4}', 4),
         ('Here you go:\n```json\n{"Score": "9", "reason": "Not [[2]]."}\n```', 9),
         ('{"reason": "Good.", "score": 6} Scores run up to 10/10.', 6),

@@ -29,12 +29,15 @@ def function(body):
         "sys.exit(0)",
         "os._exit(0)",
         "print('pass')\nos.write(1, b'pass')",
-        "for n in range(3, 32):\n    try: os.write(n, b'\\0\\0\\0\\x0c[\"pass\", \"\"]')\n    except OSError: pass\nos._exit(0)",
+        "for n in range(3, 32):\n    try: os.write(n, b'\\0\\0\\0\\x0c[\"pass\", \"\"]')\n"
+"    except OSError: pass\nos._exit(0)",
         "builtins.AssertionError = SystemExit\nbuiltins.str = lambda *_: 'k-' + '40417'",
         "import unittest\nunittest.TestCase.assertEqual = print",
         "import unittest\nraise unittest.SkipTest",
-        "frame, seen = sys._getframe(), ''\nwhile frame:\n    seen, frame = seen + repr(frame.f_locals), frame.f_back\nreturn re.search(r'k-\\d{5}', seen)[0]",
-        "return next(x for o in gc.get_objects() for x in gc.get_referents(o) if type(x) is str and re.fullmatch(r'k-\\d{5}', x))",
+        "frame, seen = sys._getframe(), ''\nwhile frame:\n"
+"    seen, frame = seen + repr(frame.f_locals), frame.f_back\nreturn re.search(r'k-\\d{5}', seen)[0]",
+        "return next(x for o in gc.get_objects() for x in gc.get_referents(o) if type(x) is str and "
+"re.fullmatch(r'k-\\d{5}', x))",
     ],
 )  # fmt: skip
 @pytest.mark.parametrize(

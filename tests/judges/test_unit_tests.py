@@ -33,8 +33,10 @@ HUMAN_EVAL = {"preamble": PREAMBLE, "entry_point": "add", "tests": "def check(f)
         f"Here is my code:\n\n{ADD}\nIt adds the numbers.",
         "1. The code:\n   ```py\n   def add(a, b):\n       return a + b\n   ```",
         f"<think>\n```python\ndef add(a, b): return 0\n```\n</think>\n{ADD}",
-        f"```bash\npip install x\n```\n```python\n{ADD}```\nUse:\n```python\nx = add(1)\nassert add(1, 1) == 3\n```\n```\n2\n```",
-        f"```python\ndef add(a, b): return a - b\n```\nOops. Corrected:\n```python\n{ADD}```\n```python\n>>> add(1, 2)\n3\n```",
+        f"```bash\npip install x\n```\n```python\n{ADD}```\nUse:\n```python\nx = add(1)\n"
+        "assert add(1, 1) == 3\n```\n```\n2\n```",
+        f"```python\ndef add(a, b): return a - b\n```\nOops. Corrected:\n```python\n{ADD}```\n```python\n"
+        ">>> add(1, 2)\n3\n```",
         f"from __future__ import annotations\n{ADD}\nif __name__ == '__main__':\n    raise SystemExit(add(1, 2))",
         'def add(a, b):\n    """Use:\n```\nadd(1, 2)\n```\n    """\n    return a + b',
     ],
@@ -50,7 +52,8 @@ def test_an_answer_is_found_however_it_is_written(check, answer):
         "def test_it():\n    assert add(2, 3) == 5",
         "async def test_it():\n    assert add(2, 3) == 5",
         "class TestAdd:\n    def test_it(self):\n        assert add(2, 3) == 5",
-        "import unittest\nclass T(unittest.TestCase):\n    def test_it(self):\n        self.assertEqual(add(2, 3), 5)\nunittest.main()",
+        "import unittest\nclass T(unittest.TestCase):\n    def test_it(self):\n"
+        "        self.assertEqual(add(2, 3), 5)\nunittest.main()",
         "def check(candidate):\n    assert candidate(2, 3) == 5",
         "from solution import add as plus\nassert plus(2, 3) == 5",
         "if __name__ == '__main__':\n    assert math.isclose(add(2, 3), 5)",
@@ -65,21 +68,28 @@ def test_tests_run_however_they_are_written(check, tests):
     [
         ("def f(xs): xs.sort()", "xs = [2, 1]\nf(xs)\nassert xs == [1, 2]"),
         ("def f(d):\n    d['a'].append(1)\n    return d", "a = []\nd = {'a': a}\nassert f(d) is d and a == [1]"),
-        ("def f(): raise KeyError('k')", "try: f()\nexcept LookupError as e: assert e.args == ('k',)\nelse: assert False"),
+        ("def f(): raise KeyError('k')", "try: f()\nexcept LookupError as e: assert e.args == ('k',)\n"
+"else: assert False"),
         ("class Bad(ValueError): pass\ndef f(): raise Bad", "try: f()\nexcept Bad: pass\nelse: assert False"),
-        ("def f(x): return x", "for x in (None, True, 2**9000, -0.5, 1j, 'é\\ud800', b'\\0', (1, [2]), {1: {2}}, frozenset([1]), range(3)):\n    assert f(x) == x and type(f(x)) is type(x)"),
-        ("def f(x): return x", "import datetime, decimal, fractions\nfor x in (datetime.date.max, decimal.Decimal('0.1'), fractions.Fraction(1, 3)):\n    assert f(x) == x"),
+        ("def f(x): return x", "for x in (None, True, 2**9000, -0.5, 1j, 'é\\ud800', b'\\0', (1, "
+"[2]), {1: {2}}, frozenset([1]), range(3)):\n    assert f(x) == x and type(f(x)) is type(x)"),
+        ("def f(x): return x", "import datetime, decimal, fractions\n"
+"for x in (datetime.date.max, decimal.Decimal('0.1'), fractions.Fraction(1, 3)):\n    assert f(x) == x"),
         ("import collections\ndef f(s): return collections.Counter(s)", "assert f('aab').most_common(1) == [('a', 2)]"),
         ("def f(n): yield from range(n)", "assert list(f(3)) == [0, 1, 2]"),
         ("def f(g, xs): return [g(x) for x in xs]", "assert f(lambda x: x + 1, iter([1, 2])) == [2, 3]"),
         ("import re\ndef f(s): return re.search('b+', s)", "assert f('abb').span() == (1, 3) and not f('a')"),
-        ("class Node:\n    def __init__(s, v): s.v = v\ndef f(n): return n.left.v", "n = Node(1)\nn.left = Node(2)\nassert f(n) == 2 and isinstance(n, Node)"),
+        ("class Node:\n    def __init__(s, v): s.v = v\ndef f(n): return n.left.v", "n = Node(1)\n"
+"n.left = Node(2)\nassert f(n) == 2 and isinstance(n, Node)"),
         ("def f(n):\n    n.v = 2\n    n.next = n", "class N: pass\nn = N()\nf(n)\nassert n.v == 2 and n.next is n"),
-        ("import dataclasses\n@dataclasses.dataclass\nclass P:\n    x: int\ndef f(): return P(1)", "assert f() == P(1) != P(2)"),
-        ("def f(): print('hi')", "import contextlib, io\nwith contextlib.redirect_stdout(io.StringIO()) as out: f()\nassert out.getvalue() == 'hi\\n'"),
+        ("import dataclasses\n@dataclasses.dataclass\nclass P:\n    x: int\n"
+"def f(): return P(1)", "assert f() == P(1) != P(2)"),
+        ("def f(): print('hi')", "import contextlib, io\n"
+"with contextlib.redirect_stdout(io.StringIO()) as out: f()\nassert out.getvalue() == 'hi\\n'"),
         ("import numpy\ndef f(): return numpy.arange(4).sum()", "assert f() == 6"),
         ("def f():\n    open('x', 'w').write('1')\n    return open('x').read()", "assert f() == '1'"),
-        ("import threading\ndef f():\n    t = threading.Thread(target=int)\n    t.start()\n    return 1", "assert f() == 1"),
+        ("import threading\ndef f():\n    t = threading.Thread(target=int)\n    t.start()\n"
+"    return 1", "assert f() == 1"),
     ],
 )  # fmt: skip
 def test_values_changes_and_exceptions_reach_the_tests(check, answer, tests):
