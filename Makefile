@@ -39,5 +39,5 @@ bench: install litellm
 	$(BIN)/pip install --quiet human-eval==1.0.3 psutil
 	$(BIN)/python -m benchmarks
 
-wheel-check: install
+wheel-check:
 	PYTHON=$(PYTHON) bash .ci/check-wheel

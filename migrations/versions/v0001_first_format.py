@@ -143,6 +143,7 @@ def upgrade() -> None:
             ["responses.id"],
         ),
         sa.PrimaryKeyConstraint("response", "kind"),
+        sqlite_with_rowid=False,
     )
     op.create_index("jobs_due", "jobs", ["agreement", "kind", "due_at"])
     op.create_table(
@@ -156,6 +157,7 @@ def upgrade() -> None:
             ["responses.id"],
         ),
         sa.PrimaryKeyConstraint("response"),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "scores",
@@ -175,6 +177,7 @@ def upgrade() -> None:
             ["responses.id"],
         ),
         sa.PrimaryKeyConstraint("response", "judge"),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "texts",

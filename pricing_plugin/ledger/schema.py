@@ -79,6 +79,7 @@ jobs = Table(
     Column("leased", Boolean, nullable=False),
     Column("attempts", Integer, nullable=False),
     Index("jobs_due", "agreement", "kind", "due_at"),
+    sqlite_with_rowid=False,
 )
 
 scores = Table(
@@ -91,6 +92,7 @@ scores = Table(
     Column("input_tokens", BigInteger),
     Column("output_tokens", BigInteger),
     Column("cost", BigInteger),  # null when unknown
+    sqlite_with_rowid=False,
 )
 
 probe_counts = Table(
@@ -140,6 +142,7 @@ payments = Table(
     Column("contract", Integer, nullable=False),
     Column("amount", BigInteger),  # null when estimated: then it is the mean of its day's sample
     Column("retroactive", Boolean, nullable=False),
+    sqlite_with_rowid=False,
 )
 
 # The judged sample that `estimated` responses are paid the mean of.

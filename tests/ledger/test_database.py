@@ -78,7 +78,7 @@ def test_a_ledger_of_each_released_format_opens_whole(project, dump):
         "interrupted": 1,
         "failed": 1,
     }
-    assert statement["total"] == "TOTAL"
+    assert statement["total"] == "0.02"
     assert [each["version"] for each in project.json("contracts")] == [1, 2]
     assert len(project.rows("probe")) == 20
     assert project.json("verify")["ok"]
