@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import logging
+import re
 import shutil
 import tempfile
 import zlib
@@ -20,6 +21,8 @@ MAX_EXPANSION = 100
 """A compressed file may grow by this factor, or to `ALWAYS_ALLOWED`."""
 ALWAYS_ALLOWED = 256 * MIB
 
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_ANOTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{4}")  # no Western word has four accented letters in a row
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -102,14 +105,24 @@ def _encoding(file: BinaryIO, name: str) -> str:
         return "utf-16-le" if odd > even else "utf-16-be"
     if even or odd:
         raise InputError(f"{name} is not text, Parquet or xlsx. If it is an old .xls workbook, save it as xlsx or CSV.")
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        while block := file.read(MIB):
-            decoder.decode(block)
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError:
-        logger.warning("%s is not UTF-8, so it is read as Windows-1252.", name)
-        return "cp1252"
-    finally:
-        file.seek(0)
-    return "utf-8"
+    return _utf8_or_windows(file, name)
+
+
+def _utf8_or_windows(file: BinaryIO, name: str) -> str:
+    decoder, valid, invalid = codecs.getincrementaldecoder("utf-8")("surrogateescape"), 0, 0
+    is_western = True
+    while block := file.read(MIB):
+        if not (text := decoder.decode(block)).isascii():
+            strays = len(_STRAY_BYTE.findall(text))
+            valid, invalid = valid + len(text) - len(text.encode("ascii", "ignore")) - strays, invalid + strays
+            is_western = is_western and not (strays and _ANOTHER_SCRIPT.search(block))
+    invalid += len(decoder.decode(b"", final=True))
+    file.seek(0)
+    if not invalid:
+        return "utf-8"
+    if valid >= invalid:  # read as Windows-1252, its letters would be garbled
+        raise InputError(f"{name} is UTF-8 with {invalid} stray bytes. Remove them, or name another --encoding.")
+    if not is_western:
+        raise InputError(f"{name} is not UTF-8, and does not look like Windows-1252. Name it with --encoding.")
+    logger.warning("%s is not UTF-8, so it is read as Windows-1252.", name)
+    return "cp1252"

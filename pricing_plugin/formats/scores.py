@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -85,12 +86,21 @@ def read_scores(
                 tasks.add(key)
     if len(judges) > 1:
         raise InputError(f"The scores come from several judges ({', '.join(sorted(judges))}). Use one judge's rows.")
+    _refuse_respellings({model for model, _ in weights})
     if repeats:
         logger.warning(
             "%d rows repeat a model and task. All count, but they are not independent: certainty is overstated.",
             repeats,
         )
     return _tally(weights, first_seen, settled_scale(first_seen, options.scale, expected))
+
+
+def _refuse_respellings(models: Collection[str]) -> None:
+    """Or some of the target's own rows would count as a rival's."""
+    spellings: dict[str, str] = {}
+    for model in sorted(models):
+        if (other := spellings.setdefault(unicodedata.normalize("NFKC", model).casefold(), model)) != model:
+            raise InputError(f"The models {other[:80]!a} and {model[:80]!a} differ only in spelling. Use one name.")
 
 
 def score_rows(paths: Sequence[Path], options: ScoreOptions, *, needs_sizes: bool) -> Iterator[ScoreRow]:

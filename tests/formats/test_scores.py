@@ -68,6 +68,7 @@ def test_a_judges_failures_are_left_out_and_repeats_count_with_a_warning(project
     [
         ("model,score\nsmall,3\nlarge,n/a\n", 's.csv, line 3: score "n/a" is not on the scale 1-10'),
         ("model,score\nsmall,3\nlarge,11\n", "line 3"),
+        ("model,score\nsmall,3\nlarge,9\nLarge,8\n", "differ only in spelling"),
         ("model,score,judge\nsmall,3,a\nlarge,9,b\n", "several judges"),
         ("model,fail,pass\nsmall,60,40\nlarge,30,70\n", "--values counts or shares"),
         ("model,fail,pass\nsmall,.6,.4\nlarge,.3,.7\n", "cannot be certified"),

@@ -99,6 +99,8 @@ REFUSED = {
     "not a readable Parquet": parquet()[:-20],
     "not a readable xlsx": workbook()[:-20],
     "Choose one with --sheet": workbook(sheets=2),
+    "UTF-8 with 1 stray bytes": CLEAN.encode().replace(b"large", b"l\xe4rge"),
+    "does not look like Windows-1252": CLEAN.replace("café", "модель").encode("cp1251"),
     "is not text": bytes(range(256)),
 }
 
