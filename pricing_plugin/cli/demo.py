@@ -1,6 +1,9 @@
 """`demo`: runs the whole loop on two local models, and tells it in one screen."""
 
+import os
 import shlex
+import shutil
+import sys
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -74,8 +77,14 @@ def _tell(story: "Story", folder: Path) -> None:
         f"Its padded bill: {bill_verdict(story.bill.summary())}",
         "",
         f"The report: {folder / 'report.html'}",
-        f"Try: pricing-plugin statement --config {shlex.quote(str(folder / 'pricing.toml'))}",
+        f"Try: {_program()} statement --config {shlex.quote(str(folder / 'pricing.toml'))}",
     )
+
+
+def _program() -> str:
+    """`make demo` runs it from a virtualenv that is not on the PATH."""
+    beside = Path(sys.executable).with_name("pricing-plugin")
+    return beside.name if shutil.which(beside.name) else shlex.quote(os.path.relpath(beside))
 
 
 def _change(amount: Decimal) -> str:
