@@ -18,8 +18,9 @@ def quality_verdict(audit: LedgerAudit) -> str:
 
 def quality_details(audit: LedgerAudit, currency: str) -> list[str]:
     result = audit.result
+    peak = "over a million" if result.evidence > 1e6 else brief(result.evidence, 3)
     lines = [
-        f"The evidence peaked at {result.evidence:.3g}, against a threshold of {result.threshold:.3g}. "
+        f"The evidence peaked at {peak}, against a threshold of {result.threshold:.3g}. "
         f"Serving the target reaches that with a chance of at most {audit.alpha * 100:g}%, however often you look."
     ]
     lines += _substitution(audit, currency) if result.flagged else [_sensitivity(result.detectable_shares)]
@@ -43,8 +44,9 @@ def _substitution(audit: LedgerAudit, currency: str) -> list[str]:
         return []
     ending = "" if found.ended_after is None else f", and to have ended around {moment(episode.end)}"
     low, high = found.share_interval
+    before = counted(found.began_after, "pair" if audit.paired else "response")
     lines = [
-        f"The change seems to have begun around {moment(episode.start)}, after {found.began_after:,}{ending}. "
+        f"The change seems to have begun around {moment(episode.start)}, after {before}{ending}. "
         f'"{found.candidate}" fits best, for {found.share:.0%} of that traffic (95% interval: {low:.0%} to {high:.0%}).'
     ]
     if paid is None:

@@ -153,7 +153,9 @@ def history(
             axes.axvline(at, color=GREY, linewidth=0.8, linestyle=":")
             axes.text(at, 0.02, f" v{version}", transform=axes.get_xaxis_transform(), color=GREY, fontsize=9)
     locator = dates.AutoDateLocator(minticks=2, maxticks=5, tz="UTC")
-    axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, tz="UTC"))
+    labels = dates.ConciseDateFormatter(locator, tz="UTC")
+    labels.formats[5], labels.zero_formats[5], labels.offset_formats[5] = "%H:%M:%S", "%H:%M:%S", "%Y-%b-%d"
+    axes.xaxis.set(major_locator=locator, major_formatter=labels)
     axes.set_ylim(values[0], values[-1] + 0.04 * np.ptp(values))
     axes.set_ylabel(f'Share "{_short(outcomes[1])}"' if is_binary else "Mean score")
     if is_binary:
