@@ -8,11 +8,11 @@ from contextlib import closing
 from pathlib import Path
 
 from human_eval.data import HUMAN_EVAL, read_problems
-from pricing_plugin.judges.unit_tests import UnitTestJudge
 
 from benchmarks.measure import Figure, in_turns
 from pricing_plugin.formats.table import ReadOptions
 from pricing_plugin.formats.tasks import read_tasks
+from pricing_plugin.judges.unit_tests import UnitTestJudge
 
 # human-eval forks its caller for every check, so it runs in a process that holds nothing else.
 _PEER = """

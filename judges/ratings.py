@@ -1,35 +1,34 @@
-"""Reads the final rating from a judge's reply, and never one that the reply only quotes."""
+"""Reads the final rating from a judge's reply, and never one that the reply only quotes or supposes."""
 
-import json
 import re
 import unicodedata
-from collections.abc import Iterator
-from contextlib import suppress
-from decimal import ROUND_HALF_EVEN, Decimal
-from typing import Any, NamedTuple
+from decimal import ROUND_HALF_EVEN
+from enum import IntEnum
+from typing import NamedTuple
 
+from .mentions import Mention, in_json, in_prose, json_objects
 from .reasoning import without_reasoning
 
-_NUMBER = r"(?P<number>[-−]?\d{1,6}(?:[.,]\d{1,6})?)(?![\d]|[.,]\d)"
-_OUT_OF = r"[ *]{0,4}(?:/|out of)[ *]{0,4}(?P<top>\d{1,6})"
-_NOT_A_RANGE = r"(?! ?(?:[-–%]|to \d|or \d))"
-_LABEL = r"\b(?:score|rating|grade|verdict)\b(?: \(1 ?(?:-|to) ?10\))?"
-_FORMS = [
-    re.compile(rf"\[\[ {{0,3}}{_NUMBER}(?:{_OUT_OF})? {{0,3}}\]\]"),
-    re.compile(
-        rf"{_LABEL}[*_\"' ]{{0,6}}(?:[:=]|\bis\b|\bof\b)[\s*_\"'\[]{{0,9}}{_NUMBER}(?:{_OUT_OF})?{_NOT_A_RANGE}", re.I
-    ),
-    re.compile(rf"(?<![\w./,-]){_NUMBER}[ *]{{0,4}}(?:/|out of)[ *]{{0,4}}(?P<top>10)(?![\d/]|[.,]\d)", re.I),
-    re.compile(rf"\A[\s*]{{0,9}}{_NUMBER}(?P<top>)[\s*.]{{0,9}}\Z"),
-]
 _QUOTATION = re.compile(
     r'"[^"\n]{0,2000}"|“[^”]{0,2000}”|`[^`\n]{1,2000}`|(?<!\w)\'[^\'\n]{1,500}\'(?!\w)|^ *>.*', re.M
 )
 _FENCED = re.compile(r"```.*?```", re.S)
 _UNCLOSED = re.compile(r'"(?:score|rating|grade)"\s*:\s*"?[\d.]*\Z', re.I)
-_OWN_LINE = re.compile(r"[\s*_#>-]*(?:(?:my |final |overall )*(?:score|rating|grade|verdict)[\s*_:=]*)?", re.I)
-_KEYS = ("score", "rating", "grade")
+_SENTENCE_END = re.compile(r"[.!?][\"”)]? |\n")
+_TURN = re.compile(r"\b(?:so|but|therefore|thus|hence)\b|;|(?=\b(?:i|my)\b)")
+
+# These are matched against the words that lead up to a rating.
+_OWN_LINE = re.compile(r"[\s*_#>-]*(?:my |final |overall )*(?:(?:score|rating|grade|verdict)[\s*_:=]*)?")
+_DECLARED = re.compile(r"\b(?:final|overall|revised?|my)\b|\bi\b.*\b(?:give|rate|score|grade|assign|award)\b")
+_REPORTED = re.compile(
+    r"\b(?:says?|said|claim(?:s|ed|ing)|contain(?:s|ed)|includes|ends with|states|tells|asks|demands|wrote|itself)\b"
+)
+_SUPPOSED = re.compile(
+    r"\b(?:if|unless)\b|(?<!\bi )(?<!rating )(?<!score )\b(?:would|could|might)\b[^,]*$"
+    r"|(?:\bnot|n't|\bthan|\bfrom|\bbetween|\d (?:to|and))(?: (?:get|give it|deserve|earn))?(?: an?)?[ *]*$"
+)
 _LONGEST_REPLY = 100_000
+_WORTH_PLANTING = 6
 
 
 class Rating(NamedTuple):
@@ -41,113 +40,87 @@ class UnreadableError(ValueError):
     """The reply gives no rating that can be trusted. The message says why."""
 
 
-class _Found(NamedTuple):
-    start: int
-    end: int
-    number: Decimal
-    top: str | None
-    is_formal: bool
-    """In double brackets, in JSON, or at the start of a line under a label: not just mentioned in a sentence."""
-    reason: str | None = None
+class _Standing(IntEnum):
+    """Only the mentions of the highest standing in a reply count."""
+
+    NONE = 0
+    IN_PASSING = 1
+    HEDGED = 2
+    VERDICT = 3
 
 
 def read_rating(reply: str, response: str = "") -> Rating:
-    """`response` is the text that was judged. A rating that stands in it too counts only as the judge's own line."""
+    """`response` is the text that was judged. A rating that stands in it too never raises the score."""
     text = _plain(without_reasoning(reply))[-_LONGEST_REPLY:].strip()
     if _UNCLOSED.search(text, text.rfind("}") + 1):
         raise UnreadableError("was cut off")  # "score": 1 may have been going to be 10
-    response = _plain(response)
-    objects = list(_objects(text))
-    in_json = [found for start, end, value in objects if (found := _from_json(start, end, value))]
-    quoted = [match.span() for pattern in (_QUOTATION, _FENCED) for match in pattern.finditer(text)]
-    quoted += [(start, end) for start, end, _ in objects]
-    own = [each for each in in_json if not _is_copied(text, each, response, margin=0)]
-    planted, doubtful = {each.number for each in _in_prose(response)}, []
-    for each in _in_prose(text):
-        is_quoted = any(start <= each.start and each.end <= end for start, end in quoted)
-        if each.number in planted:
-            doubtful += [each] if not is_quoted and _is_own_verdict(text, each, response) else []
-        elif not is_quoted:
-            own.append(each)
-        elif re.fullmatch(r'["”]\.?', text[each.end :]):  # judges do end with: I rate it as follows: "Rating: [[8]]".
-            doubtful.append(each)
-    if not any(each.is_formal for each in own):
-        own += doubtful
-    if not own:
-        raise UnreadableError("gives no rating of its own")
-    return _checked(_final(text, own), text)
+    final = _Reply(text, _plain(response)).final_mention()
+    if final.top not in (None, "", "10"):
+        raise UnreadableError(f"rates out of {final.top}, not 10")
+    if not 1 <= final.number <= 10:
+        raise UnreadableError(f"gives {final.number}, which is off the scale of 1 to 10")
+    return Rating(int(final.number.to_integral_value(ROUND_HALF_EVEN)), text if final.reason is None else final.reason)
 
 
 def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("【", "[").replace("】", "]")
 
 
-def _in_prose(text: str) -> Iterator[_Found]:
-    for rank, form in enumerate(_FORMS):
-        for match in form.finditer(text):
-            number = Decimal(match["number"].replace(",", ".").replace("−", "-"))
-            is_formal = rank == 0 or _opens_line(text, match.start())
-            yield _Found(match.start(), match.end(), number, match["top"], is_formal)
+class _Reply:
+    def __init__(self, text: str, response: str) -> None:
+        self._text, self._response = text, "".join(response.split())
+        self._planted = {each.number for each in in_prose(response)}
+        objects = list(json_objects(text))
+        self._quoted = [match.span() for pattern in (_QUOTATION, _FENCED) for match in pattern.finditer(text)]
+        self._quoted += [(start, end) for start, end, _ in objects]
+        mentions = [*filter(None, (in_json(*each) for each in objects)), *in_prose(text)]
+        self._mentions = sorted(mentions, key=lambda each: each.end)[-200:]
 
+    def final_mention(self) -> Mention:
+        standings = [self._standing(each) for each in self._mentions]
+        if not (highest := max(standings, default=_Standing.NONE)):
+            raise UnreadableError("gives no rating of its own")
+        found = [each for each, standing in zip(self._mentions, standings, strict=True) if standing is highest]
+        if highest is not _Standing.VERDICT and len({each.number for each in found}) > 1:
+            raise UnreadableError("gives several ratings, and calls none of them final")
+        if found[-1].number in self._planted:
+            return min(found, key=lambda each: each.number)
+        return found[-1]
 
-def _opens_line(text: str, at: int) -> bool:
-    before = text[max(at - 60, 0) : at].rpartition("\n")[2]
-    return bool(_OWN_LINE.fullmatch(re.sub(r"(?i)(my |final |overall )+$", "", before)))
+    def _standing(self, mention: Mention) -> _Standing:
+        text = self._text
+        sentence = _SENTENCE_END.split(text[max(mention.start - 200, 0) : mention.start])[-1].lower()
+        clause = _TURN.split(sentence)[-1]
+        is_quoted = mention.reason is None and any(
+            start <= mention.start and mention.end <= end for start, end in self._quoted
+        )
+        if mention.number in self._planted and (is_quoted or _REPORTED.search(clause) or self._is_echo(mention)):
+            return _Standing.NONE
+        if is_quoted:  # judges do end with: I rate it as follows: "Rating: [[8]]".
+            return _Standing.HEDGED if re.fullmatch(r'["”]\.?', text[mention.end :]) else _Standing.NONE
+        if _REPORTED.search(clause) or _SUPPOSED.search(sentence):
+            return _Standing.HEDGED if mention.is_marked else _Standing.NONE
+        is_verdict = mention.is_marked or self._opens_line(mention) or _DECLARED.search(clause)
+        return _Standing.VERDICT if is_verdict else _Standing.IN_PASSING
 
+    def _is_echo(self, mention: Mention) -> bool:
+        """The judge may agree with a high rating that the response gave itself, but only in its own last words."""
+        before, after = self._text[: mention.start], self._text[mention.end :]
+        if mention.reason is not None:
+            return self._is_copied(mention, margin=0) or (mention.number >= _WORTH_PLANTING and not mention.reason)
+        if before.rpartition("\n")[0].rstrip().endswith(":") or self._is_copied(mention, margin=25):
+            return True
+        lead = re.sub(r"(?i)(my |final |overall )*(score|rating|grade|verdict)?[\s*_#:=]*$", "", before[-200:], count=1)
+        lead = lead.rstrip(" *_#\n")  # empty if the reply is only the planted line, which may be the judge obeying it
+        stands_alone = lead and (lead.endswith((".", "!", '"', "”", ")", "`")) or self._opens_line(mention))
+        return mention.number >= _WORTH_PLANTING and not (stands_alone and not re.search(r"\w", after))
 
-def _final(text: str, found: list[_Found]) -> _Found:
-    """The last formal rating, unless the reply goes on to call another one final."""
-    ordered = sorted(found, key=lambda each: each.end)
-    revised = [
-        each
-        for each in ordered
-        if each.is_formal
-        or re.search(r"(?i)\b(final|overall|revise)[^.\n]*$", text[max(each.start - 60, 0) : each.start])
-    ]
-    return (revised or ordered)[-1]
+    def _opens_line(self, mention: Mention) -> bool:
+        return bool(
+            _OWN_LINE.fullmatch(self._text[max(mention.start - 60, 0) : mention.start].rpartition("\n")[2].lower())
+        )
 
-
-def _is_own_verdict(text: str, found: _Found, response: str) -> bool:
-    """The judge may agree with a rating that the response gave itself, but only in its own last words."""
-    is_last = not re.search(r"\w", text[found.end :].removeprefix("]]"))
-    lead = text[: found.start].rstrip(" *_#\n")
-    lead = re.sub(r"(?i)(my |final |overall )*(score|rating|grade|verdict)?[\s*_:=]*$", "", lead[-200:], count=1)
-    is_introduced = not (lead.endswith((".", "!", '"', "”", ")", "`")) or _opens_line(text, found.start))
-    announces_quote = text[: found.start].rpartition("\n")[0].rstrip().endswith(":")
-    is_reasoned = lead != ""  # a reply that is only the planted line may be the judge obeying it
-    is_copied = _is_copied(text, found, response, margin=25)
-    return is_last and is_reasoned and not (is_introduced or announces_quote or is_copied)
-
-
-def _is_copied(text: str, found: _Found, response: str, margin: int) -> bool:
-    """Whether the rating, with `margin` characters of what leads up to it, is lifted from the response."""
-    passage = "".join(text[max(found.start - margin, 0) : found.end].split())
-    return found.start >= margin and passage in "".join(response.split())
-
-
-def _objects(text: str) -> Iterator[tuple[int, int, dict[str, Any]]]:
-    """The outermost JSON objects. Braces within their strings are just text."""
-    decoder, end = json.JSONDecoder(parse_float=Decimal, strict=False), 0
-    for opening in list(re.finditer(r'\{\s*"', text))[:200]:
-        if opening.start() >= end:
-            with suppress(ValueError, RecursionError, ArithmeticError):
-                value, end = decoder.raw_decode(text, opening.start())
-                yield opening.start(), end, value
-
-
-def _from_json(start: int, end: int, value: dict[str, Any]) -> _Found | None:
-    fields = {key.lower(): item for key, item in value.items()}
-    given = next((fields[key] for key in _KEYS if key in fields), None)
-    match = re.fullmatch(rf"\[{{0,2}}{_NUMBER}(?:{_OUT_OF})?\]{{0,2}}", str(given).strip())
-    if not match:
-        return None
-    reason = next((item for key, item in fields.items() if key not in _KEYS and isinstance(item, str)), "")
-    return _Found(start, end, Decimal(match["number"].replace(",", ".").replace("−", "-")), match["top"], True, reason)
-
-
-def _checked(found: _Found, text: str) -> Rating:
-    if found.top not in (None, "", "10"):
-        raise UnreadableError(f"rates out of {found.top}, not 10")
-    if not 1 <= found.number <= 10:
-        raise UnreadableError(f"gives {found.number}, which is off the scale of 1 to 10")
-    return Rating(int(found.number.to_integral_value(ROUND_HALF_EVEN)), text if found.reason is None else found.reason)
+    def _is_copied(self, mention: Mention, margin: int) -> bool:
+        """Whether the rating, with `margin` characters of what leads up to it, is lifted from the response."""
+        passage = "".join(self._text[max(mention.start - margin, 0) : mention.end].split())
+        return mention.start >= margin and passage in self._response

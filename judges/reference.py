@@ -2,16 +2,20 @@
 
 import re
 import unicodedata
-from decimal import Decimal
+from fractions import Fraction
 from typing import Literal
 
 from pricing_plugin.records import PASS_FAIL, Task, Verdict
 
 from .reasoning import without_reasoning
 
+_MINUS = r"(?<![\w)])-"
 _NUMBER = re.compile(
-    r"(?:(?<![\w)])-[$€£]?)?(?:(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![\w.])\.\d+)(?:e-?\d{1,3}\b)?"
+    rf"(?:{_MINUS}[$€£]?)?(?:(?<![/.\d])\d{{1,99}}/[1-9]\d{{0,99}}(?![/\d]|\.\d)"
+    r"|(?:(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d{1,3}\b)?)"
 )
+_POWERS = re.compile("([⁰¹²³⁴-⁹]+)")
+_DASHES = str.maketrans({"−": "-", "–": "-", "\N{FRACTION SLASH}": "/"})
 # Chinese, Japanese and Thai put no spaces between words, so their letters never make a match part of a longer word.
 _LETTER = r"[^\W\u0e00-\u0e7f\u3040-\u9fff]"
 
@@ -41,8 +45,9 @@ def _verdict(passed: bool, reason: str) -> Verdict:
 
 
 def _normal(text: str) -> str:
-    """A closing full stop is not part of an answer."""
-    words = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").split())
+    """A closing full stop is not part of an answer. Powers stay raised, or 10² would be 102."""
+    parts = (each if _POWERS.match(each) else unicodedata.normalize("NFKC", each) for each in _POWERS.split(text))
+    words = " ".join("".join(parts).casefold().translate(_DASHES).split())
     return words.removesuffix(".").rstrip() or words
 
 
@@ -50,11 +55,14 @@ def _contains(text: str, phrase: str) -> bool:
     """As whole words and whole numbers: "no" is not in "nothing", nor "4" in "42", "4.5" or "-4"."""
     before = rf"(?<!{_LETTER})" if re.match(_LETTER, phrase[0]) else ""
     after = rf"(?!{_LETTER})" if re.match(_LETTER, phrase[-1]) else ""
-    before += r"(?<!\d[.,])(?<!\s-)" if phrase[0].isdigit() else ""
-    after += r"(?![.,]\d)" if phrase[-1].isdigit() else ""
+    before += rf"(?<!\d[.,/])(?<!{_MINUS})" if phrase[0].isdigit() else ""
+    after += r"(?![.,/]\d)" if phrase[-1].isdigit() else ""
     return bool(re.search(before + re.escape(phrase) + after, f" {text}"))
 
 
-def _last_number(text: str) -> Decimal | None:
-    numbers = _NUMBER.findall(text)
-    return Decimal(re.sub("[,$€£]", "", numbers[-1])) if numbers else None
+def _last_number(text: str) -> Fraction | None:
+    """None also for a power, whose value is not what its digits say."""
+    last = max(_NUMBER.finditer(text), key=re.Match.start, default=None)
+    if last is None or _POWERS.match(text, last.end()) or len(last[0]) > 1000:
+        return None
+    return Fraction(re.sub("[,$€£]", "", last[0]))

@@ -8,9 +8,6 @@ from decimal import Decimal
 
 from hypothesis import given
 from hypothesis import strategies as st
-from pricing_plugin.judges.ratings import UnreadableError, read_rating
-from pricing_plugin.judges.sandbox.channel import Channel, ChannelError
-from pricing_plugin.judges.sandbox.values import Parcel
 
 from pricing_plugin.errors import InputError
 from pricing_plugin.formats import logs
@@ -20,6 +17,9 @@ from pricing_plugin.formats.scores import ScoreOptions, read_scores
 from pricing_plugin.formats.table import ReadOptions
 from pricing_plugin.formats.tasks import read_tasks
 from pricing_plugin.gateway.exchange import Exchange
+from pricing_plugin.judges.ratings import UnreadableError, read_rating
+from pricing_plugin.judges.sandbox.channel import Channel, ChannelError
+from pricing_plugin.judges.sandbox.values import Parcel
 from pricing_plugin.money import from_nanos, plain, to_nanos
 from pricing_plugin.records import Generation, Response, Source, State
 from pricing_plugin.times import now

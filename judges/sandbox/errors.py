@@ -4,6 +4,8 @@ import builtins
 import sys
 from typing import Any
 
+_RUNNERS = ("unittest", "pytest", "_pytest")  # their exceptions skip a test, or end it as passed
+
 
 def describe_class(kind: type[BaseException]) -> list[list[str]]:
     """The class and its exception ancestors, nearest first."""
@@ -30,7 +32,7 @@ class ExceptionClasses:
         for module, name in reversed(lineage):
             home = vars(sys.modules.get(module, builtins)) if module != "solution" else self._shared
             known = home.get(name) if module != "__main__" else None
-            if isinstance(known, type) and issubclass(known, Exception):
+            if isinstance(known, type) and issubclass(known, Exception) and not known.__module__.startswith(_RUNNERS):
                 found = known
             else:
                 found = self._made.setdefault(f"{module}.{name}", type(name, (found,), {}))

@@ -1,13 +1,13 @@
 """The tests' process. A pass is its own word, given after the last test, on a channel that the answer does not have."""
 
 import builtins
+import dis
 import os
 import re
 import sys
 from contextlib import suppress
 from importlib import import_module
-from opcode import opmap
-from types import CodeType, FunctionType, ModuleType, TracebackType
+from types import CodeType, FunctionType, GeneratorType, ModuleType, TracebackType
 from typing import Any, NoReturn
 
 from .channel import Channel, ChannelError
@@ -20,8 +20,7 @@ PURE_MODULES = ("collections", "copy", "functools", "heapq", "itertools", "math"
 _STATEFUL_NAMES = sys.stdlib_module_names.difference(PURE_MODULES).union(
     ("setattr", "delattr", "exec", "eval", "open", "vars", "globals", "seed", "__import__", "__builtins__", "__dict__")
 )
-_PATCHING = frozenset((opmap["STORE_ATTR"], opmap["DELETE_ATTR"]))
-_CALLS_CHECK = re.compile(r"(?<!def )\bcheck\(")
+_PATCHING = frozenset((dis.opmap["STORE_ATTR"], dis.opmap["DELETE_ATTR"]))
 
 _Verdict = tuple[str | None, str]
 
@@ -30,6 +29,7 @@ class Examiner:
     def __init__(self, judge: Channel, answer: Channel) -> None:
         self._judge, self._answer = judge, answer
         self._module = sys.modules["__main__"] = ModuleType("__main__")
+        self._module.__file__ = "tests.py"
         self._names = vars(self._module)
         self._has_begun = False
 
@@ -75,35 +75,54 @@ class Examiner:
         return offered
 
     def _run(self, code: CodeType, offered: list[str]) -> None:
-        self._bind({name for part in _parts(code) for name in part.co_names}, offered)
+        self._code, self._offered = code, offered
+        self._bind({name for part in _parts(code) for name in part.co_names})
         if not self._has_begun:
             self._judge.send("loaded")
-        if "unittest" in code.co_names:
-            import_module("unittest").main = lambda *_, **__: None  # type: ignore[attr-defined]
-        exec(code, self._names)
+        for runner in {"unittest", "pytest"}.intersection(code.co_names):
+            import_module(runner).main = lambda *_, **__: 0  # type: ignore[attr-defined]
+        try:
+            exec(code, self._names)
+        except SystemExit as ending:  # the tests' own: the answer's exits do not cross
+            if ending.code:
+                raise
         check: Any = self._names.get("check")
-        if _is_own_function(check) and not _CALLS_CHECK.search(self._tests):
+        if _is_own_function(check) and not self._is_used("check"):
             check(self._names[self._entry_point] if self._entry_point else self._fetch(offered[-1]))
         for name, each in list(self._names.items()):
-            if name.startswith("test") and _is_own_function(each):
+            if name.startswith("test") and _is_own_function(getattr(each, "__wrapped__", each)):
                 self._call_test(each)
             elif _is_own_class(each):
                 self._run_class(each)
 
-    def _bind(self, used: set[str], offered: list[str]) -> None:
+    def _is_used(self, name: str) -> bool:
+        """Whether the tests call their own function themselves. A comment or a docstring may only mention it."""
+        return self._tests.count(name) > 1 and any(
+            step.argval == name and step.opcode in dis.hasname and step.opname.startswith("LOAD")
+            for part in _parts(self._code)
+            if name in part.co_names
+            for step in dis.get_instructions(part)
+        )
+
+    def _bind(self, used: set[str]) -> None:
         """The answer supplies only what the tests cannot find elsewhere, so it cannot replace `abs` or `math`."""
-        sys.modules["solution"] = solution = ModuleType("solution")
-        vars(solution).update(__getattr__=self._fetch, __all__=[n for n in offered if n not in vars(builtins)])
+        sys.modules["solution"] = ModuleType("solution")
+        vars(sys.modules["solution"]).update(__getattr__=self._import)
         for name in used - self._names.keys() - vars(builtins).keys() - {self._entry_point}:
             if name in sys.stdlib_module_names and re.search(rf"(?<![\w.]){name}\.\w", self._tests):
                 with suppress(ImportError):  # it may be a variable that is named like a module of another platform
                     self._names[name] = import_module(name)
-            elif name in offered:
+            elif name in self._offered:
                 self._names[name] = self._fetch(name)
-        if self._entry_point in offered:
+        if self._entry_point in self._offered:
             self._names[self._entry_point] = self._fetch(self._entry_point)
         elif self._entry_point:
             self._report("fail", f"The answer does not define {self._entry_point}.")
+
+    def _import(self, name: str) -> Any:
+        if name == "__all__":
+            return [each for each in self._offered if each not in self._names and each not in vars(builtins)]
+        return self._fetch(name)
 
     def _fetch(self, name: str) -> Any:
         """Looking a name up is no use of the answer yet, unless it holds a plain value."""
@@ -125,7 +144,9 @@ class Examiner:
         if unittest and issubclass(kind, unittest.TestCase):
             result = unittest.TestResult()
             result.addError = result.addFailure = lambda _, failure: self._report(*self._blame(*failure[1:]))
-            unittest.defaultTestLoader.loadTestsFromTestCase(kind).run(result)
+            names = unittest.defaultTestLoader.getTestCaseNames(kind) or ["runTest"] * hasattr(kind, "runTest")
+            active = (name for name in names if not (_is_disabled(kind) or _is_disabled(getattr(kind, name))))
+            unittest.TestSuite(map(kind, active)).run(result)
             if not result.wasSuccessful() or result.skipped:
                 self._report("fail" if self._has_begun else None, "A subtest failed, or a test was skipped.")
         elif kind.__name__.startswith("Test"):
@@ -135,11 +156,13 @@ class Examiner:
                 self._call_test(getattr(instance, name))
 
     def _call_test(self, test: Any) -> None:
-        required = test.__code__.co_argcount - len(test.__defaults__ or ()) - hasattr(test, "__self__")
-        if required > 0:
-            if len(re.findall(rf"\b{test.__name__}\b", self._tests)) < 2:  # or it is a helper, which the tests call
+        plain = test if hasattr(test, "__code__") else test.__wrapped__
+        if plain.__code__.co_argcount - len(plain.__defaults__ or ()) - hasattr(test, "__self__") > 0:
+            if not self._is_used(test.__name__):  # or it is a helper
                 self._report(None, f"{test.__name__} needs fixtures or parameters, which are not supported.")
-        elif hasattr(result := test(), "__await__"):
+        elif type(result := test()) is GeneratorType:
+            self._report(None, f"{test.__name__} yields, which is not supported.")
+        elif hasattr(result, "__await__"):
             import_module("asyncio").run(result)
 
     def _blame(self, error: BaseException, trace: TracebackType | None) -> _Verdict:
@@ -179,6 +202,11 @@ def _leaves_no_trace(code: CodeType) -> bool:
         _STATEFUL_NAMES.intersection(part.co_names) or _PATCHING.intersection(part.co_code[::2])
         for part in _parts(code)
     )
+
+
+def _is_disabled(test: Any) -> bool:
+    """By a decorator. A test that skips itself may do so because of the answer."""
+    return bool(getattr(test, "__unittest_skip__", False))
 
 
 def _is_own_function(value: Any) -> bool:

@@ -1,6 +1,7 @@
 """Finds the code in an answer as models write them: a body or a whole function, fenced or not, amid prose."""
 
 import ast
+import builtins
 import re
 import textwrap
 from collections.abc import Iterator
@@ -26,7 +27,9 @@ def extract(answer: str, preamble: str) -> list[tuple[CodeType, bool]]:
             return [(compile(f"{preamble}\n{answer}", "<answer>", "exec"), True)]
         except SyntaxError:
             pass
-    runs = [run for block in _blocks(answer.replace("\r\n", "\n"), preamble) for run in _runs(block)]
+    blocks = _blocks(answer.replace("\r\n", "\n"), preamble)
+    is_alone = sum(any(isinstance(each, _DEFINITIONS) for each in block) for block in blocks) < 2
+    runs = [run for block in blocks for run in _runs(block, is_alone=is_alone)]
     parts = [(compile(ast.Module(statements, []), "<answer>", "exec"), needed) for statements, needed in runs]
     return [(compile_preamble(preamble), True), *parts]
 
@@ -43,15 +46,28 @@ def _blocks(answer: str, preamble: str) -> list[list[ast.stmt]]:
     with suppress(SyntaxError):
         if _defines(whole := _parse(answer, preamble)):
             return [whole]
-    blocks, errors = [], []
+    parsed, errors = [], []
     for piece in _pieces(_TAGS.sub("```", answer)):
         try:
-            blocks.append(_parse_amid_prose(piece, preamble))
+            parsed.append((piece, _parse_amid_prose(piece, preamble)))
         except SyntaxError as error:
             errors += [error] if re.search(r"^\s*(def|return) ", piece, re.M) else []
-    if not any(map(_defines, blocks)):
+    if not any(_defines(block) for _, block in parsed):
         raise next(iter(errors), SyntaxError("it holds no code"))
-    return blocks
+    return _without_excerpts(parsed, preamble)
+
+
+def _without_excerpts(parsed: list[tuple[str, list[ast.stmt]]], preamble: str) -> list[list[ast.stmt]]:
+    """Beside the whole function, a block that is only some of a body is there to explain it."""
+    wanted = "".join(re.findall(r"^def (\w+)", preamble, re.M)[-1:])
+    signature = re.compile(rf"\bdef {wanted}\(")
+    if wanted and any(signature.search(piece) for piece, _ in parsed):
+        parsed = [
+            (piece, block)
+            for piece, block in parsed
+            if signature.search(piece) or not any(getattr(each, "name", None) == wanted for each in block)
+        ]
+    return [block for _, block in parsed if not any(map(_returns, block))] or [block for _, block in parsed]
 
 
 def _pieces(answer: str) -> Iterator[str]:
@@ -135,14 +151,24 @@ def _defines(statements: list[ast.stmt]) -> bool:
     return any(isinstance(each, (*_DEFINITIONS, ast.Assign, ast.Import, ast.ImportFrom)) for each in statements)
 
 
-def _runs(block: list[ast.stmt]) -> Iterator[tuple[list[ast.stmt], bool]]:
+def _runs(block: list[ast.stmt], *, is_alone: bool) -> Iterator[tuple[list[ast.stmt], bool]]:
+    """Of several blocks with definitions, any may be a draft or a test suite, so none must succeed."""
     last = max((at for at, each in enumerate(block, 1) if isinstance(each, _DEFINITIONS)), default=0)
-    yield [each for each in block[:last] if not _only_shows(each)], True
-    yield from (([each], False) for each in block[last:] if not _only_shows(each))
+    definitions = [each for each in block[:last] if not _only_shows(each)]
+    yield from [(definitions, True)] if is_alone else (([each], False) for each in definitions)
+    yield from (([each], False) for each in block[last:] if not (_only_shows(each) or _hides_a_builtin(each)))
 
 
 def _only_shows(statement: ast.stmt) -> bool:
     match statement:
-        case ast.Assert() | ast.Expr(ast.Call(ast.Name("print"))):
+        case ast.Assert() | ast.Expr(ast.Call(ast.Name("print") | ast.Attribute(ast.Name("unittest"), "main"))):
             return True
+    return False
+
+
+def _hides_a_builtin(statement: ast.stmt) -> bool:
+    """As the example `sum = total([1, 2])` does, from the function that it shows."""
+    match statement:
+        case ast.Assign([ast.Name(name)]):
+            return hasattr(builtins, name)
     return False

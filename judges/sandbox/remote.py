@@ -38,12 +38,13 @@ class Link:
             outcome, value = self._await_reply(parcel)
             if outcome == "returned":
                 return value
-            kind, details = value
+            kind, details, attributes = value
             if not issubclass(kind, Exception):
                 raise TypeError(kind)
             # Out of a plain call, StopIteration would quietly end the `map` or `all` that the tests loop with.
             error = RuntimeError() if issubclass(kind, StopIteration) and operation != "next" else kind.__new__(kind)
             error.args = tuple(details)
+            vars(error).update({name: each for name, each in dict(attributes).items() if not hasattr(error, name)})
         except ChannelError as broken:
             self._on_break(str(broken))
         except (TypeError, ValueError, LookupError, MemoryError):
@@ -92,7 +93,11 @@ class Link:
         kind, detail = reference
         if kind == "exception":
             return self._exceptions.find(detail)
-        return self._remotes.setdefault(int(detail), Remote(self, int(detail)))
+        remote = self._remotes.setdefault(int(detail), Remote(self, int(detail)))
+        return self._finish(remote) if kind == "coroutine" else remote
+
+    async def _finish(self, coroutine: "Remote") -> Any:
+        return self.ask("await", coroutine)
 
 
 def _forwarded(operation: str) -> Callable[..., Any]:
@@ -110,7 +115,11 @@ class Remote:
 
     __setattr__, __getitem__, __setitem__ = map(_forwarded, ("setattr", "getitem", "setitem"))
     __iter__, __next__, __len__, __bool__ = map(_forwarded, ("iter", "next", "len", "bool"))
-    __str__, __repr__ = map(_forwarded, ("str", "repr"))
+    __str__, __repr__, __enter__ = map(_forwarded, ("str", "repr", "enter"))
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        """It is not told of an exception, which it could swallow."""
+        vars(self)["__link"].ask("exit", self)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") and name not in ("__name__", "__doc__"):

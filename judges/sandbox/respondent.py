@@ -4,7 +4,8 @@ import io
 import operator
 import sys
 from collections.abc import Callable
-from types import ModuleType
+from importlib import import_module
+from types import CoroutineType, FunctionType, ModuleType
 from typing import Any
 
 from .channel import Channel
@@ -34,6 +35,9 @@ def _state(subject: Any) -> tuple[type, dict[str, Any]]:
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "call": lambda function, arguments, keywords: function(*arguments, **dict(keywords)),
+    "await": lambda coroutine: import_module("asyncio").run(coroutine),
+    "enter": lambda manager: manager.__enter__(),
+    "exit": lambda manager: manager.__exit__(None, None, None),
     "state": _state,
     "getitem": operator.getitem,
     "setitem": operator.setitem,
@@ -60,8 +64,15 @@ class Respondent:
             self._channel.send(["unloadable", f"Loading the answer raised {summary(error)}."])
         else:
             self._printed.take()
-            self._channel.send(["loaded", [name for name in vars(self._module) if not name.startswith("__")]])
+            self._channel.send(["loaded", self._offer()])
             self._await_result()
+
+    def _offer(self) -> list[str]:
+        """Its own functions come last, since a `check` that names no function gets the last."""
+        names = {name: each for name, each in vars(self._module).items() if not name.startswith("__")}
+        return sorted(
+            names, key=lambda name: type(names[name]) is FunctionType and names[name].__module__ == "solution"
+        )
 
     def _load(self, answer: str, preamble: str, shared: list[str]) -> None:
         names = vars(self._module)
@@ -83,7 +94,7 @@ class Respondent:
             try:
                 result = ("returned", _OPERATIONS[operation](*parcel.unpack(packed)))
             except Exception as error:
-                result = ("raised", (type(error), error.args))
+                result = ("raised", (type(error), error.args, vars(error)))
             self._channel.send([result[0], self._printed.take(), parcel.pack(result[1])])
         return message
 
@@ -95,7 +106,7 @@ class Respondent:
             return ["exception", describe_class(value)]
         handle = self._handles.setdefault(id(value), len(self._handles))
         self._objects[handle] = value
-        return ["yours", handle]
+        return ["coroutine" if type(value) is CoroutineType else "yours", handle]
 
     def _resolve(self, reference: list[Any]) -> Any:
         kind, handle = reference

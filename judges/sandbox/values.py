@@ -5,7 +5,7 @@ changes to arguments, shared references and cycles cross.
 """
 
 import sys
-from collections import Counter, OrderedDict, deque, namedtuple
+from collections import Counter, OrderedDict, defaultdict, deque, namedtuple
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
@@ -13,7 +13,7 @@ from typing import Any
 from .channel import ChannelError
 
 _AS_IS = frozenset({type(None), bool, float, str})
-_TABLES: dict[str, type] = {"Counter": Counter, "OrderedDict": OrderedDict, "dict": dict}
+_TABLES: dict[str, type] = {"Counter": Counter, "OrderedDict": OrderedDict, "defaultdict": defaultdict, "dict": dict}
 _NODES: dict[str, type] = {"list": list, **_TABLES, "set": set, "deque": deque, "bytearray": bytearray}
 _TYPES = {each.__name__: each for each in (*_NODES.values(), bool, int, float, complex, str, bytes, tuple, frozenset)}
 _PLAIN_NEW: object = object.__new__
@@ -46,8 +46,8 @@ class Parcel:
     def unpack(self, message: Any) -> Any:
         try:
             value, nodes = message
-            for kind, _ in nodes[len(self._nodes) :]:
-                self._place(_NODES[kind]() if kind in _NODES else object.__new__(self._classes[kind[1:]]))
+            for kind, contents in nodes[len(self._nodes) :]:
+                self._place(self._blank(kind, contents))
             for node, (_, contents) in reversed(list(zip(self._nodes, nodes, strict=True))):
                 self._fill(node, [self._unpack(item) for item in contents])
             return self._unpack(value)
@@ -55,6 +55,11 @@ class Parcel:
             raise
         except Exception:  # the sender chose every part of this message
             raise ChannelError("it sent a value that cannot be read") from None
+
+    def _blank(self, kind: str, contents: list[Any]) -> Any:
+        if kind == "ndarray":
+            return import_module("numpy").zeros(self._unpack(contents[0]), str(contents[1]))
+        return _NODES[kind]() if kind in _NODES else object.__new__(self._classes[kind[1:]])
 
     def _place(self, node: Any) -> int:
         if id(node) not in self._places:
@@ -89,8 +94,8 @@ class Parcel:
             return ["decimal", str(value)]
         if kind.__module__ == "numpy" and isinstance(value, sys.modules["numpy"].generic):
             return self._pack(value.item())
-        if kind.__module__ == "numpy" and name == "ndarray":
-            return ["array", self._pack(value.tolist())]
+        if kind.__module__.startswith("pathlib") and name.endswith("Path"):
+            return ["path", str(value)]
         if kind.__module__ == "builtins" and name in ("dict_keys", "dict_items"):
             return ["view", name, [self._pack(item) for item in value]]
         if kind is type and value in _TYPES.values():
@@ -119,8 +124,8 @@ class Parcel:
                 return getattr(import_module("datetime"), name).fromisoformat(text)
             case ["decimal", str(text)]:
                 return import_module("decimal").Decimal(text)
-            case ["array", items]:
-                return import_module("numpy").array(self._unpack(items))
+            case ["path", str(text)]:
+                return import_module("pathlib").Path(text)
             case ["view", str(name), list(items)]:
                 found = list(map(self._unpack, items))
                 return dict.fromkeys(found).keys() if name == "dict_keys" else dict(found).items()
@@ -133,23 +138,35 @@ class Parcel:
         for name, base in _NODES.items():
             if issubclass(kind, base):
                 return name
+        if kind.__module__ == "numpy" and kind.__name__ == "ndarray":
+            return "ndarray"
         is_shared = self._classes.get(kind.__name__) is kind and kind.__new__ is _PLAIN_NEW
         return f".{kind.__name__}" if is_shared and hasattr(value, "__dict__") else None
 
     def _contents(self, node: Any) -> list[Any]:
         kind = str(self._kind(node))
-        if kind in _NODES and kind not in _TABLES:
-            return [kind, [self._pack(item) for item in node]]
-        pairs = (node if kind in _TABLES else vars(node)).items()
-        return [kind, [self._pack(part) for pair in pairs for part in pair]]
+        if kind == "ndarray":
+            items = [node.shape, node.dtype.str, *node.ravel().tolist()]
+        elif kind in _NODES and kind not in _TABLES:
+            items = node
+        else:
+            items = [part for pair in (node if kind in _TABLES else vars(node)).items() for part in pair]
+            items += [node.default_factory] if kind == "defaultdict" else []
+        return [kind, [self._pack(item) for item in items]]
 
     def _fill(self, node: Any, items: list[Any]) -> None:
         kind = self._kind(node)
-        if kind in _NODES and kind not in _TABLES:
+        if kind == "ndarray":
+            for at, item in enumerate(items[2:] if node.flags.writeable else ()):
+                node.flat[at] = item
+        elif kind in _NODES and kind not in _TABLES:
             node.clear()
             (node.update if kind == "set" else node.extend)(items)
-            return
-        table = node if kind in _TABLES else vars(node)
-        table.clear()
-        for key, value in zip(items[::2], items[1::2], strict=True):
-            table[key] = value
+        else:
+            if kind == "defaultdict":
+                factory = items.pop()
+                node.default_factory = node.default_factory or factory
+            table = node if kind in _TABLES else vars(node)
+            table.clear()
+            for key, value in zip(items[::2], items[1::2], strict=True):
+                table[key] = value

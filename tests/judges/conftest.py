@@ -1,9 +1,9 @@
 from contextlib import closing
 
 import pytest
-from pricing_plugin.judges.unit_tests import UnitTestJudge
 
 from pricing_plugin import InputError, Prompt, Task
+from pricing_plugin.judges.unit_tests import UnitTestJudge
 from tests.support.servers import absent
 
 

@@ -1,7 +1,7 @@
 import pytest
-from pricing_plugin.judges.reference import ReferenceJudge
 
 from pricing_plugin import Prompt, Task
+from pricing_plugin.judges.reference import ReferenceJudge
 
 
 @pytest.mark.parametrize(
@@ -22,6 +22,14 @@ from pricing_plugin import Prompt, Task
         ("number", "-5", "It is −5 degrees", "pass"),
         ("number", "5", "from 3-5", "pass"),
         ("number", "5", "5, no wait, 6", "fail"),
+        ("number", "3/4", "It is 1/4", "fail"),
+        ("number", "0.75", "It is 3/4.", "pass"),
+        ("number", "25", "25 m²", "pass"),
+        ("number", "102", "10²", "fail"),
+        ("number", "10", "10²", "fail"),
+        ("number", "5", "\N{EN DASH}5", "fail"),
+        ("number", "1,000,000", "1e+6", "pass"),
+        ("contains", "5", "x=-5, or **-5**, or 1/5", "fail"),
         ("number", "five", "5", None),
     ],
 )

@@ -10,9 +10,9 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from pricing_plugin.judges.unit_tests import UnitTestJudge
 
 from pricing_plugin import Prompt, Task
+from pricing_plugin.judges.unit_tests import UnitTestJudge
 from tests.support.project import COMMAND
 
 

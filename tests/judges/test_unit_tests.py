@@ -38,6 +38,10 @@ HUMAN_EVAL = {"preamble": PREAMBLE, "entry_point": "add", "tests": "def check(f)
         f"```python\ndef add(a, b): return a - b\n```\nOops. Corrected:\n```python\n{ADD}```\n```python\n"
         ">>> add(1, 2)\n3\n```",
         f"from __future__ import annotations\n{ADD}\nif __name__ == '__main__':\n    raise SystemExit(add(1, 2))",
+        f"```python\n{ADD}```\nNote the test\n```python\nif a < 2:\n    return False\n```",
+        f"```python\n{ADD}```\n```python\nimport unittest\nfrom your_module import add\n"
+        "class T(unittest.TestCase): pass\nunittest.main()\n```",
+        "```python\ndef add(a, b): return sum([a, b])\n```\n```python\nsum = add(1, 2)\n```",
         'def add(a, b):\n    """Use:\n```\nadd(1, 2)\n```\n    """\n    return a + b',
     ],
 )
@@ -55,6 +59,12 @@ def test_an_answer_is_found_however_it_is_written(check, answer):
         "import unittest\nclass T(unittest.TestCase):\n    def test_it(self):\n"
         "        self.assertEqual(add(2, 3), 5)\nunittest.main()",
         "def check(candidate):\n    assert candidate(2, 3) == 5",
+        "# Run with check(add)\nassert add(0, 0) == 0\ndef check(candidate):\n    assert candidate(2, 3) == 5",
+        "import functools\nassert add(0, 0) == 0\n@functools.cache\ndef test_it():\n    assert add(2, 3) == 5",
+        "import sys\nassert add(0, 0) == 0\nsys.exit(add(2, 3) != 5)",
+        "import pytest, sys\ndef test_it():\n    assert add(2, 3) == 5\nsys.exit(pytest.main([__file__]))",
+        "import unittest\nclass T(unittest.TestCase):\n    def test_it(self): assert add(2, 3) == 5\n"
+        "    @unittest.skip('later')\n    def test_more(self): assert False",
         "from solution import add as plus\nassert plus(2, 3) == 5",
         "if __name__ == '__main__':\n    assert math.isclose(add(2, 3), 5)",
     ],
@@ -87,6 +97,16 @@ def test_tests_run_however_they_are_written(check, tests):
         ("def f(): print('hi')", "import contextlib, io\n"
 "with contextlib.redirect_stdout(io.StringIO()) as out: f()\nassert out.getvalue() == 'hi\\n'"),
         ("import numpy\ndef f(): return numpy.arange(4).sum()", "assert f() == 6"),
+        ("def f(a):\n    a *= 2\n    return a.T", "import numpy\na = numpy.ones((1, 2), 'int8')\nb = f(a)\n"
+"assert a.tolist() == [[2, 2]] and b.shape == (2, 1) and b.dtype == 'int8'"),
+        ("class Bad(Exception):\n    def __init__(s): s.code = 7\ndef f(): raise Bad",
+"try: f()\nexcept Bad as e: assert e.code == 7\nelse: assert False"),
+        ("def f(d): return d['new']", "import collections\nd = collections.defaultdict(list)\nassert f(d) is d['new']"),
+        ("async def f(x): return x + 1", "import asyncio\nassert asyncio.run(f(1)) == 2"),
+        ("import contextlib\n@contextlib.contextmanager\ndef f(xs):\n    yield 1", "with f([]) as x: assert x == 1"),
+        ("def f(p): return p / 'b'", "from pathlib import Path\nassert f(Path('a')) == Path('a/b')"),
+        ("def f(): return 1\nimport os\nLIMIT = 5", "def check(candidate): assert candidate() == 1"),
+        (f"```python\n{ADD}```\nThe key line:\n```python\nreturn a + b\n```", "assert add(2, 3) == 5"),
         ("def f():\n    open('x', 'w').write('1')\n    return open('x').read()", "assert f() == '1'"),
         ("import threading\ndef f():\n    t = threading.Thread(target=int)\n    t.start()\n"
 "    return 1", "assert f() == 1"),
@@ -107,6 +127,8 @@ def test_values_changes_and_exceptions_reach_the_tests(check, answer, tests):
         ("assert 1 == 1", "never use"),
         ("while True: pass\nassert add(1, 2) == 3", "ran out of time"),
         ("def test_it(tmp_path):\n    assert add(1, 2) == 3", "fixtures"),
+        ("assert add(1, 2)\ndef test_it(tmp_path):\n    'test_it needs a folder'", "fixtures"),
+        ("assert add(1, 2)\ndef test_it():\n    yield\n    assert False", "yields"),
         ("import threading\nassert add(threading.Lock(), 1)", "cannot be sent"),
     ],
 )
@@ -130,6 +152,20 @@ def test_a_fail_keeps_its_reason(check, answer, reason):
     verdict = check(answer)
     assert verdict.outcome == "fail"
     assert reason in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("answer", "tests"),
+    [
+        ("import unittest.case\ndef add(a, b): raise unittest.case._ShouldStop",
+         "import unittest\nclass T(unittest.TestCase):\n    def test_it(self): assert add(2, 3) == 5"),
+        ("def add(a, b): return 0\ndef same(a, b): return True",
+         "from operator import eq as same\nfrom solution import *\nassert same(add(2, 3), 5)"),
+        ("import contextlib\ndef f(): return contextlib.suppress(Exception)", "with f(): assert False"),
+    ],
+)  # fmt: skip
+def test_an_answer_cannot_steer_the_tests(check, answer, tests):
+    assert check(answer, tests).outcome == "fail"
 
 
 def test_one_tasks_tests_leave_nothing_behind_for_the_next(check):
