@@ -39,6 +39,8 @@ def text_output(path: Path | None) -> Iterator[TextIO]:
     if path is None or str(path) == "-":
         yield sys.stdout
         return
+    if path.suffix.lower() in (".xlsx", ".xls", ".parquet", ".pdf", ".gz"):
+        raise InputError(f"This command writes text, not {path.suffix}. Name the file .csv, .jsonl or .html.")
     with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         yield file
 

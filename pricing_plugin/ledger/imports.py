@@ -11,7 +11,6 @@ from pricing_plugin.ledger.database import Ledger, Transaction
 from pricing_plugin.ledger.entries import within
 from pricing_plugin.ledger.schema import jobs, responses, texts
 from pricing_plugin.ledger.schema import scores as verdicts
-from pricing_plugin.ledger.statements import upsert
 from pricing_plugin.records import Source
 from pricing_plugin.times import MICROS_PER_DAY, Period, from_micros
 
@@ -30,6 +29,7 @@ def _waiting_table(name: str) -> sa.Table:
         *(sa.Column(each, texts.c[each].type) for each in ("task", "answer", "is_all_text")),
         sa.Column("outcome", sa.Integer),
         sa.Column("job", sa.Text),
+        sa.Column("file", sa.Integer),  # equal rows in different files are an overlap; with none, they add up
         prefixes=["TEMPORARY"],
     )
 
@@ -49,7 +49,7 @@ class Import:
         self._filled: set[str] = set()
 
     def stage(self, columns: Columns, *, nameless: bool) -> None:
-        """Equal rows with an id of the vendor's are one response. Equal `nameless` rows are that many."""
+        """Equal rows with an id of the vendor's are one response. Equal `nameless` rows of a file are that many."""
         kept = {name: values for name, values in columns.items() if values.count(None) < len(values)}
         if not kept:
             return
@@ -66,63 +66,42 @@ class Import:
                 for row in rows:
                     copy.write_row(row)
 
-    def commit(self, agreement: str, source: Source, judge: str | None) -> Imported:
+    def commit(self, agreement: str, source: Source, judge: str | None, *, dry_run: bool = False) -> Imported:
         if not self._read:
             return Imported(0, 0)
         with self._connection.begin():
-            self._number_the_nameless(self._connection)
+            _settle_ids(self._connection)
         with self._ledger.write(self._connection) as db:
             agreements.lock(db, agreement)
             if source is Source.LIVE:
                 _drop_those_recorded(db, agreement)
-            db.execute(_NAMED.delete().where(sa.exists().where(responses.c.id == _NAMED.c.id)))
-            added = self._insert(db, agreement, source, judge)
+            for key in (_NAMED.c.id, _NAMED.c.vendor_id):  # a file may hold our own ids, as an export does
+                db.execute(_NAMED.delete().where(sa.exists().where(responses.c.id == key)))
+            added = db.scalar(sa.select(sa.func.count()).select_from(_NAMED)) or 0
+            if not dry_run:
+                self._insert(db, agreement, source, judge)
         return Imported(self._read, added)
 
-    def _number_the_nameless(self, db: Transaction) -> None:
-        """The third of equal rows is the third in an overlapping file too."""
-        c = _NAMELESS.c
-        numbered = c.id + "." + sa.cast(sa.func.row_number().over(partition_by=c.id), sa.Text)
-        db.execute(_NAMED.insert().from_select(list(_NAMED.c), sa.select(numbered, *list(c)[1:])))
-
-    def _insert(self, db: Transaction, agreement: str, source: Source, judge: str | None) -> int:
+    def _insert(self, db: Transaction, agreement: str, source: Source, judge: str | None) -> None:
         c = _NAMED.c
 
-        def copy(table: sa.Table, where: Any, **values: Any) -> int:
-            chosen = sa.select(*(sa.literal(v) if isinstance(v, str | int) else v for v in values.values())).where(
-                where
-            )
-            insert = upsert(db, table).from_select(list(values), chosen).on_conflict_do_nothing()
-            return db.execute(insert, execution_options={"preserve_rowcount": True}).rowcount
+        def copy(table: sa.Table, where: Any, **values: Any) -> None:
+            columns = (sa.literal(value) if isinstance(value, str | int) else value for value in values.values())
+            db.execute(table.insert().from_select(list(values), sa.select(*columns).where(where)))
 
-        fixed = {
-            "agreement": agreement,
-            "source": source.value,
-            "imported": True,
-            **({"judge": judge} if judge else {}),
-        }
-        added = copy(
-            responses, sa.true(), id=c.id, **fixed, **{name: c[name] for name in _COPIED if name in self._filled}
-        )
+        series = {"judge": judge} if judge else {}
+        given = {name: c[name] for name in _COPIED if name in self._filled}
+        copy(responses, sa.true(), id=c.id, agreement=agreement, source=source.value, imported=True, **series, **given)
         if "answer" in self._filled:
             copy(texts, c.answer.is_not(None), response=c.id, task=c.task, answer=c.answer, is_all_text=c.is_all_text)
         if "job" in self._filled:
-            copy(
-                jobs,
-                c.job.is_not(None),
-                response=c.id,
-                kind=c.job,
-                agreement=agreement,
-                due_at=0,
-                leased=False,
-                attempts=0,
-            )
+            fresh = {"due_at": 0, "leased": False, "attempts": 0}
+            copy(jobs, c.job.is_not(None), response=c.id, kind=c.job, agreement=agreement, **fresh)
         if "outcome" in self._filled:
             free = {"input_tokens": 0, "output_tokens": 0, "cost": 0}
             copy(verdicts, c.outcome.is_not(None), response=c.id, judge=judge, outcome=c.outcome, **free)
             if source is Source.PROBE:
                 scores.count_probes(db, responses.c.id.in_(sa.select(c.id)))
-        return added
 
 
 @contextmanager
@@ -135,6 +114,30 @@ def importing(ledger: Ledger) -> Iterator[Import]:
         yield Import(ledger, connection)
 
 
+def _settle_ids(db: Transaction) -> None:
+    """Leave one row per response in `_NAMED`. The third of like rows is the third in an overlapping file too."""
+    rows, ids = db.execute(sa.select(sa.func.count(), sa.func.count(_NAMED.c.id.distinct()))).one()
+    if ids < rows:
+        is_shared = _NAMED.c.id.in_(sa.select(_NAMED.c.id).group_by(_NAMED.c.id).having(sa.func.count() > 1))
+        db.execute(_NAMELESS.insert().from_select(list(_NAMELESS.c), _NAMED.select().where(is_shared)))
+        db.execute(_NAMED.delete().where(_NAMED.c.id.in_(sa.select(_NAMELESS.c.id))))
+    c = _NAMELESS.c
+    like, details = (c.id, c.file), (c.requested_at, c.task, c.answer, c.outcome)
+    number = sa.case(
+        (c.vendor_id.is_(None), sa.func.row_number().over(partition_by=like)),
+        else_=sa.func.dense_rank().over(partition_by=like, order_by=details),  # a vendor may repeat an id
+    )
+    numbered = sa.select(_NAMELESS, number.label("number")).subquery()
+    n = numbered.c
+    fullest_first = (n.outcome.is_(None), n.answer.is_(None))
+    choice = sa.func.row_number().over(partition_by=(n.id, n.number), order_by=fullest_first)
+    ranked = sa.select(*n, choice.label("choice")).subquery()
+    r = ranked.c
+    final_id = sa.case((r.number == 1, r.id), else_=r.id + "." + sa.cast(r.number, sa.Text))
+    kept = sa.select(final_id, *(r[column.name] for column in list(c)[1:])).where(r.choice == 1)
+    db.execute(_NAMED.insert().from_select(list(_NAMED.c), kept))
+
+
 def _drop_those_recorded(db: Transaction, agreement: str) -> None:
     """A log may hold what the gateway recorded too: the same id and tokens, at about the same time."""
     ours, theirs = responses.c, _NAMED.c
@@ -144,8 +147,14 @@ def _drop_those_recorded(db: Transaction, agreement: str) -> None:
     )
     if not db.scalar(sa.select(sa.exists().where(near, ~ours.imported))):
         return
-    for key in (ours.vendor_id, ours.id):
-        recorded = sa.select(key, ours.input_tokens, ours.output_tokens).where(near, ~ours.imported)
-        db.execute(
-            _NAMED.delete().where(sa.tuple_(theirs.vendor_id, theirs.input_tokens, theirs.output_tokens).in_(recorded))
-        )
+    recorded = sa.select(ours.vendor_id).where(near, ~ours.imported)
+    measured = recorded.add_columns(ours.input_tokens, ours.output_tokens)
+    db.execute(
+        _NAMED.delete().where(sa.tuple_(theirs.vendor_id, theirs.input_tokens, theirs.output_tokens).in_(measured))
+    )
+    # Where either side has no tokens the id must do alone, unless the vendor repeats it.
+    unique = sa.select(theirs.vendor_id).group_by(theirs.vendor_id).having(sa.func.count() == 1).correlate(None)
+    is_recorded = theirs.vendor_id.in_(recorded.where(ours.output_tokens.is_(None))) | (
+        theirs.output_tokens.is_(None) & theirs.vendor_id.in_(recorded)
+    )
+    db.execute(_NAMED.delete().where(is_recorded, theirs.vendor_id.in_(unique)))

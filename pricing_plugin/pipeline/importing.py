@@ -27,7 +27,17 @@ from pricing_plugin.records import Source, State, fingerprint
 from pricing_plugin.times import now, to_micros
 
 MAX_PROBES = 5_000_000
-_PROBE_COLUMNS = ("id", "requested_at", "state", "candidate", "task_id", "output_tokens", "outcome")
+_PROBE_COLUMNS = (
+    "id",
+    "requested_at",
+    "state",
+    "candidate",
+    "task_id",
+    "prompt_key",
+    "file",
+    "output_tokens",
+    "outcome",
+)
 
 logger = logging.getLogger(__name__)
 
@@ -39,6 +49,8 @@ def import_files(
     options: ScoreOptions,
     batch: str = "",
     progress: Progress = no_progress,
+    *,
+    dry_run: bool = False,
 ) -> Imported:
     """Rows with no id or time that come under different `batch` names are different responses."""
     done = 0
@@ -53,7 +65,7 @@ def import_files(
         else:
             _stage_probes(staged, agreement, paths, options, batch, advance)
         progress("reading", done, done)
-        return staged.commit(agreement.name, source, agreement.series)
+        return staged.commit(agreement.name, source, agreement.series, dry_run=dry_run)
 
 
 class _Candidates:
@@ -117,8 +129,11 @@ def _probe_rows(
     batch: str,
     candidates: _Candidates,
 ) -> Iterator[tuple[Any, ...]]:
-    imported_at, stale = to_micros(now()), 0
+    imported_at, stale, table, file = to_micros(now()), 0, None, 0
     for model, score, weight, row in score_rows(paths, options, needs_sizes=True):
+        if row.raw("source") in ("live", "probe") and "state" in row.table.keys:
+            raise row.error("this is a ledger's export, whose probes are counted there. To copy a ledger, use `move`.")
+        table, file = row.table, file + (row.table is not table)
         candidate, outcome = candidates(model), outcome_of(score, found.outcomes)
         if candidate is None or outcome is None:
             continue
@@ -129,7 +144,9 @@ def _probe_rows(
         key = fingerprint([agreement.name, agreement.series, batch, candidate, outcome, identity, tally])
         stale += int(weight) if time and time < now() - agreement.config.window else 0
         probe = key, to_micros(time) if time else imported_at, State.SCORED.value, candidate, task_id
-        yield from [(*probe, row.count("output_tokens"), outcome)] * int(weight)
+        prompt = logs.prompt_of(row)  # by which the quality audit pairs it with live responses
+        origin = prompt.key if prompt.messages else None, file if time or row.label("id") else None
+        yield from [(*probe, *origin, row.count("output_tokens"), outcome)] * int(weight)
     if stale:
         logger.warning("%d probes are older than the agreement's window, so no contract will use them.", stale)
 
@@ -149,7 +166,7 @@ def _stage_logs(
 ) -> None:
     if options.scale and agreement.series:
         settled_scale((), options.scale, agreement.outcomes)
-    for path, named in zip(paths, options.models_for(paths), strict=True):
+    for file, (path, named) in enumerate(zip(paths, options.models_for(paths), strict=True), 1):
         with logs.open_log(path, options.read) as table:
             if not table.keys.keys() & {"score", "response"}:
                 table.require("input_tokens", "output_tokens")
@@ -157,7 +174,7 @@ def _stage_logs(
                 logger.warning("The agreement has no judge, so the scores in %s are not imported.", path.name)
             default = named or (agreement.config.vendor.model if log.source is Source.LIVE else model_in_name(path))
             for block in logs.blocks(table):
-                for columns, nameless in log.rows(block, default):
+                for columns, nameless in log.rows(block, default, file):
                     staged.stage(columns, nameless=nameless)
                 advance(len(block))
     if log.scores_seen - {None, -1}:
@@ -168,10 +185,10 @@ def _stage_logs(
 def _warn(notes: Counter[str]) -> None:
     if notes["undated"]:
         logger.warning(
-            "%d rows have no time, and are dated now. Name a column with --column time=NAME.", notes["undated"]
+            "Rows with no time, which are dated now: %d. Name a column with --column time=NAME.", notes["undated"]
         )
     if notes["judge failed"]:
         logger.warning(
-            "%d rows have no usable score. Those with text will be judged; the rest are unscored.",
+            "Rows with no usable score: %d. Those with text will be judged; the rest are unscored.",
             notes["judge failed"],
         )

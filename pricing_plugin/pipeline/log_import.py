@@ -21,6 +21,7 @@ from pricing_plugin.times import now, to_micros
 
 Columns = dict[str, list[Any]]
 
+_TELLING = ("requested_model", "task_id", "answer", "outcome")
 _UNPREDICTABLE = random.SystemRandom()
 
 
@@ -35,9 +36,10 @@ class LogImport:
         self._salt = bytes.fromhex(fingerprint([agreement.name, self.source]))
         self._batch, self._now = batch, to_micros(now())
 
-    def rows(self, block: Block, default_model: str | None) -> Iterator[tuple[Columns, bool]]:
+    def rows(self, block: Block, default_model: str | None, file: int) -> Iterator[tuple[Columns, bool]]:
         """The rows that have an id of the vendor's, then those that are nameless."""
         columns = self._read(block, default_model)
+        columns["file"] = [file if block.table.keys.keys() & {"id", "time"} else None] * len(block)
         if self._candidate_of:
             columns["candidate"] = [self._candidate_of(model) for model in columns.pop("requested_model")]
         columns |= self._disposition(columns)
@@ -50,25 +52,23 @@ class LogImport:
             yield {name: [values[at] for at in kept] for name, values in columns.items()}, nameless
 
     def _read(self, block: Block, default_model: str | None) -> Columns:
-        has, times, errors = block.table.keys, block.micros("time"), all_storable(block.labels("error"))
+        has, times, errors = block.table.keys, block.micros("time"), all_storable(logs.errors(block))
         if "time" in has and None in times and (bad := [at for at, t in enumerate(times) if not (t or errors[at])]):
             raise block.row(bad[0]).error("time is empty.")
+        if self.source is Source.LIVE and "source" in has and Source.PROBE in (sources := block.labels("source")):
+            raise block.row(sources.index(Source.PROBE)).error("it is a probe. Export with --source live.")
         models = all_storable(block.labels("model"))
         columns: Columns = {
             "vendor_id": all_storable(block.labels("id")),
             "requested_model": [model or default_model for model in models] if None in models else models,
             "served_model": all_storable(block.labels("served_model") if "served_model" in has else models),
             "task_id": all_storable(block.labels("task_id")),
-            **{name: block.counts(name) for name in logs.TOKEN_FIELDS if name in has},
+            **logs.token_counts(block),
             "raw_usage": block.each("raw_usage", logs.raw_usage_of),
             "error": errors,
             "outcome": self._outcomes(block),
         }
-        if "cached_tokens" in has and "input_tokens" in has:
-            for at, (cached, inputs) in enumerate(zip(columns["cached_tokens"], columns["input_tokens"], strict=True)):
-                if cached and inputs is not None and cached > inputs:
-                    raise block.row(at).error("cached_tokens is more than input_tokens, which must include them.")
-        if "response" in has:
+        if "response" in has or ("prompt" in has and "score" in has):
             columns |= _texts(block)
         columns["id"] = self._ids(times, columns)
         columns["requested_at"] = [time or self._now for time in times] if None in times else times
@@ -78,19 +78,22 @@ class LogImport:
     def _ids(self, times: list[int | None], columns: Columns) -> list[str]:
         """The time, then a hash of what tells one response from another."""
         blank = [None] * len(times)
-        parts = [columns.get(name, blank) for name in ("vendor_id", "requested_model", "input_tokens", "output_tokens")]
-        # Text and score tell nameless rows apart. Named ones are the same with or without those columns.
-        rest = [columns.get(name, blank) for name in ("task_id", "answer", "outcome")]
-        contents = [
-            f"{name}\0{model}\0{inputs}\0{outputs}"
-            if name
-            else f"{self._batch}\0{model}\0{inputs}\0{outputs}\0{others}"
-            for name, model, inputs, outputs, others in zip(*parts, zip(*rest, strict=True), strict=True)
-        ]
+        # With an id, a row is the same whatever the file's columns, its name for the model, or its clock's precision.
+        names, inputs, outputs = (columns.get(name, blank) for name in ("vendor_id", "input_tokens", "output_tokens"))
+        keys = [f"{name}\0{ins}\0{outs}" for name, ins, outs in zip(names, inputs, outputs, strict=True)]
+        if self.source is Source.PROBE:
+            keys = [f"{key}\0{model}" for key, model in zip(keys, columns["requested_model"], strict=True)]
+        if None in names:
+            rest = zip(times, *(columns.get(name, blank) for name in _TELLING), strict=True)
+            keys = [
+                key if name else f"{key}\0{self._batch}\0{more}"
+                for key, name, more in zip(keys, names, rest, strict=True)
+            ]
+        seconds = [time - time % 1_000_000 if time else 0 for time in times]
         salt = self._salt
         return [
-            f"{time or 0:014x}{blake2b(content.encode(errors='replace'), digest_size=9, salt=salt).hexdigest()}"
-            for time, content in zip(times, contents, strict=True)
+            f"{time:014x}{blake2b(key.encode(errors='replace'), digest_size=9, salt=salt).hexdigest()}"
+            for time, key in zip(seconds, keys, strict=True)
         ]
 
     def _outcomes(self, block: Block) -> list[int | None]:

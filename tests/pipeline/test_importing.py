@@ -29,6 +29,45 @@ def test_a_log_of_what_the_gateway_recorded_adds_nothing(books):
     books.traffic([1])
     (row,) = books.rows()
     assert add(books, "a.csv", log(1, id=row["vendor_id"], time=row["time"])) == 0
+    assert add(books, "b.csv", log(1, id=row["vendor_id"], time=row["time"], input_tokens="", output_tokens="")) == 0
+
+
+def test_overlapping_files_in_one_import_add_no_row_twice(books):
+    files = books.write("a.csv", log(1, 1, 2, id="")), books.write("b.csv", log(1, 1, 3, id=""))
+    assert books.json("import", *files, "--as", "live", "--dry-run")["added"] == 4
+    assert books.rows() == []
+    assert books.json("import", *files, "--as", "live")["added"] == 4
+
+
+def test_a_row_is_known_by_its_id_whatever_the_models_name_or_the_clocks_precision(books):
+    assert add(books, "a.csv", log(1)) == 1
+    assert add(books, "b.csv", log(1, model="acme/large", time=1_780_000_001.25)) == 0
+
+
+def test_answers_that_share_a_vendors_id_are_kept_apart(books):
+    rows = log(1, prompt="Say 1", response="1") + log(1, prompt="Say 2", response="2")
+    assert [add(books, "a.csv", rows) for _ in range(2)] == [2, 0]
+
+
+def test_the_ledgers_own_export_adds_nothing(books):
+    books.contract()
+    books.traffic([1])
+    books.log({})
+    books.run("export", "--source", "live", "-o", "live.csv")
+    assert books.json("import", "live.csv", "--as", "live")["added"] == 0
+    books.run("export", "--source", "probe", "-o", "own.csv")
+    assert "ledger's export" in books.run("import", "own.csv", "--as", "probes", code=2).err
+    assert "it is a probe" in books.run("import", "own.csv", "--as", "live", code=2).err
+
+
+def test_an_error_column_may_only_say_whether(project):
+    project.log({"error": "false"}, {"error": "0"}, {"error": "true"})
+    assert {row["vendor_id"] for row in project.rows() if row["state"] == "failed"} == {"r3"}
+
+
+def test_anthropics_cache_columns_are_added_to_the_input(project):
+    project.log({"cache_read_input_tokens": 900, "cache_creation_input_tokens": 50})
+    assert [(row["input_tokens"], row["cached_tokens"]) for row in project.rows()] == [(1050, 900)]
 
 
 def test_scores_are_counted_once_as_probes(books):
