@@ -33,6 +33,15 @@ def model_key(name: str) -> str:
 
 
 @lru_cache(maxsize=4096)
+def priced_apart(name: str, provider: str | None) -> str | None:
+    """A dated snapshot's own id, if it is listed at other prices than its model."""
+    if not _DATED.search(name):
+        return None
+    snapshot, model = _find(name, provider), _find(model_key(name), provider)
+    return snapshot.id if snapshot and model and snapshot.prices != model.prices else None
+
+
+@lru_cache(maxsize=4096)
 def _tiers(model: str, provider: str | None, slot: int) -> list[tuple[int, Price]]:
     """Each rate card with the input length above which it applies, longest first."""
     info = _find(model, provider)

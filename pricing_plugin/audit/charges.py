@@ -24,6 +24,8 @@ class Request(NamedTuple):
     failed: bool
     """A vendor may or may not charge for an error."""
     recounted: bool = False
+    interrupted: bool = False
+    """The vendor may have gone on past the last usage that we saw."""
 
 
 @dataclass
@@ -32,26 +34,31 @@ class Billed:
     rows: int = 0
     amount: Decimal | None = None
     tokens: list[int | None] = field(default_factory=list)
-    """Input, output, cached and written to the cache; None where any row leaves it unsaid."""
+    """Input, output, cached and written to the cache; None where the rows leave it unsaid."""
     model: str | None = None
     time: datetime | None = None
+    charged_rows: int = 0
+    """Those above zero, which alone can have been rounded up."""
 
     @classmethod
     def of(cls, line: BillLine) -> "Billed":
         usage = line.usage or Usage()
         tokens = [usage.input_tokens, usage.output_tokens, usage.cached_tokens, usage.cache_write_tokens]
-        return cls([line.line], 1, line.amount, tokens, line.model, line.time)
+        return cls([line.line], 1, line.amount, tokens, line.model, line.time, bool(line.amount))
 
     def __add__(self, other: "Billed") -> "Billed":
         if not (self.rows and other.rows):
             return self if self.rows else other
+        both_count = [None, None] not in (self.tokens[:2], other.tokens[:2])
+        pairs = zip(self.tokens, other.tokens, strict=True)
         return Billed(
             self.lines if len(self.lines) >= MOST_ROWS_LISTED else self.lines + other.lines,
             self.rows + other.rows,
             None if self.amount is None or other.amount is None else self.amount + other.amount,
-            [None if a is None or b is None else a + b for a, b in zip(self.tokens, other.tokens, strict=True)],
+            [(a or 0) + (b or 0) if both_count and (a, b) != (None, None) else None for a, b in pairs],
             self.model,
             self.time,
+            self.charged_rows + other.charged_rows,
         )
 
     def usage(self, seen: "Seen") -> Usage | None:
@@ -77,6 +84,8 @@ class Seen:
     unpriced: str | None = None
     """A model among them that has no known price."""
     recounted: int = 0
+    knows_cache: bool = False
+    """Whether any of them said how many of its tokens were cached."""
 
     @classmethod
     def of(cls, request: Request, *, is_on_the_bill: bool = False) -> "Seen":
@@ -93,7 +102,9 @@ class Seen:
                 usage.cached_tokens or 0,
                 usage.cache_write_tokens or 0,
             ]
-            seen.amount = seen.dearest = (price and price.of(seen.usage)) or _ZERO
+            seen.amount = (price and price.of(seen.usage)) or _ZERO
+            seen.unmeasured, seen.dearest = (1, _ZERO) if request.interrupted else (0, seen.amount)
+            seen.knows_cache = (usage.cached_tokens, usage.cache_write_tokens) != (None, None)
         if price is None and (any(seen.tokens) or seen.unmeasured):
             seen.unpriced = request.model or "(no model)"
         return seen
@@ -114,6 +125,7 @@ class Seen:
             self.unmeasured + other.unmeasured,
             self.unpriced or other.unpriced,
             self.recounted + other.recounted,
+            self.knows_cache or other.knows_cache,
         )
 
 

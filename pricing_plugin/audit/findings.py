@@ -15,6 +15,7 @@ from pricing_plugin.money import NANO, brief
 from pricing_plugin.records import Price, Usage
 
 _ZERO = Decimal(0)
+_LONG_RESPONSE = Usage(32_000, 8_000)
 _FLOAT_ERROR = Decimal("5e-6")  # of an amount that was printed to six significant digits
 
 
@@ -97,15 +98,22 @@ class Reconciliation:
             self._compare_unpriced(name, billed, seen, claimed)
             return
         by_tokens = _cost(price, claimed) - _cost(price, seen.usage) if claimed else _ZERO
+        by_cache = _ZERO
+        if claimed and not seen.knows_cache and (claimed.cached_tokens or claimed.cache_write_tokens):
+            uncached = Usage(claimed.input_tokens, claimed.output_tokens, 0, 0)
+            by_cache, claimed = _cost(price, claimed) - _cost(price, uncached), uncached
         is_other = self._is_other_model(billed, seen)
         amount = billed.amount
         if amount is None:  # an export of usage: it bills what its tokens come to
             amount = (self.value(billed, Seen()) if is_other else None) or seen.amount + by_tokens
         by_rate = amount - seen.amount - by_tokens
 
+        if by_cache:
+            self.accept("use of the cache, which the ledger has no counts of", by_cache, billed.rows)
+            amount, by_tokens = amount - by_cache, by_tokens - by_cache
         excess = by_tokens if claimed else by_rate
         # Responses of unknown length excuse some excess, but not any: twice the dearest of the others, each.
-        if seen.unmeasured and excess > 0 and (not seen.dearest or excess <= 2 * seen.dearest * seen.unmeasured):
+        if 0 < excess <= seen.unmeasured * (2 * seen.dearest or _cost(price, _LONG_RESPONSE)):
             self.accept("responses whose usage is unknown", excess, billed.rows)
             amount -= excess
             by_tokens, by_rate = (_ZERO, by_rate) if claimed else (_ZERO, _ZERO)
@@ -114,7 +122,7 @@ class Reconciliation:
         if by_tokens and claimed:
             kind = Kind.TOKENS if by_tokens > 0 else Kind.NOT_BILLED
             self._find(kind, name, by_tokens, _token_gap(claimed, seen), billed, seen)
-        if self._is_rounding(by_rate, amount, billed.rows):
+        if self.is_rounding(by_rate, amount, billed):
             self.rounding += by_rate
         elif is_other and by_rate > 0:
             self._find(Kind.MODEL, name, by_rate, f'Billed as "{billed.model}", asked of "{seen.model}".', billed, seen)
@@ -130,6 +138,11 @@ class Reconciliation:
         usage = billed.usage(Seen())
         price = (self.rates.price(billed.model, billed.time) if billed.time else None) or seen.price
         return _cost(price, usage) if price and usage else None
+
+    def is_rounding(self, gap: Decimal, amount: Decimal, billed: Billed) -> bool:
+        """Half a unit a row against the buyer; a whole one in its favour, since some vendors truncate."""
+        dust = billed.rows * NANO + abs(amount) * _FLOAT_ERROR
+        return -(billed.rows * self.unit + dust) <= gap <= billed.charged_rows * self.unit / 2 + dust
 
     def _compare_unpriced(self, name: str, billed: Billed, seen: Seen, claimed: Usage | None) -> None:
         if not (seen.unpriced or any(seen.tokens)):
@@ -150,11 +163,6 @@ class Reconciliation:
         return bool(
             billed.model and seen.model and self.rates.same_model(billed.model) != self.rates.same_model(seen.model)
         )
-
-    def _is_rounding(self, gap: Decimal, amount: Decimal, rows: int) -> bool:
-        """Half a unit a row against the buyer; a whole one in its favour, since some vendors truncate."""
-        dust = rows * NANO + abs(amount) * _FLOAT_ERROR
-        return -(rows * self.unit + dust) <= gap <= rows * self.unit / 2 + dust
 
     def _find(self, kind: Kind, name: str, amount: Decimal | None, detail: str, billed: Billed, seen: Seen) -> None:
         self.findings.append(Finding(kind, name, amount, detail, billed.lines, seen.ids))
@@ -184,4 +192,5 @@ def _token_gap(claimed: Usage, seen: Seen) -> str:
     }
     pairs = {kind: (getattr(claimed, name), getattr(seen.usage, name)) for kind, name in kinds.items()}
     gaps = [f"{theirs:,} {kind} tokens for {ours:,} seen" for kind, (theirs, ours) in pairs.items() if theirs != ours]
-    return f"Billed {'; '.join(gaps)}{', by a recount of the text' if seen.recounted else ''}."
+    unknown = f" The ledger lacks the full usage of {seen.unmeasured:,} of them." if seen.unmeasured else ""
+    return f"Billed {'; '.join(gaps)}{', by a recount of the text' if seen.recounted else ''}.{unknown}"

@@ -102,6 +102,10 @@ class QualityTest:
             detectable_shares={name: self._detectable_share(name) for name in self.alternatives},
         )
 
+    @property
+    def could_show_a_swap(self) -> bool:
+        return any(self._detectable_share(name) is not None for name in self.alternatives)
+
     def _honest(self, probes: Mapping[str, Floats]) -> Floats:
         """Of several acceptable models, the vendor may serve the weakest."""
         return min((probes[name] for name in self.targets), key=lambda row: smoothed(row) @ np.arange(len(row)))

@@ -33,6 +33,7 @@ FIELDS: Fields = {
         "spend",
         "charge",
         "total",
+        *(f"{name}({unit})" for name in ("amount", "cost", "total") for unit in ("usd", "$", "eur", "€", "gbp", "£")),
     ),
     "currency": ("amount_currency",),
     "item": ("line_item", "cost_type"),
@@ -52,8 +53,12 @@ _LAYOUTS = {
     "cost_type": Layout("Anthropic costs", "anthropic"),
     "model_permaslug": Layout("OpenRouter activity", "openrouter"),
 }
-_NOT_A_MODEL = re.compile(r"(?i)(credits?|refund|discount|adjustment|tax|vat)\b")
-_TOTAL = re.compile(r"(?i)(grand |sub)?total:?|sum")
+_NOT_A_MODEL = re.compile(r"(?i)\b(credits?|refund|discount|adjustment|tax|vat)\b")
+_TOTAL = re.compile(r"(?i)(grand |sub)?total:?( \(.{1,5}\))?|sum")
+_MONEY = re.compile(r"amount|cost|price|charge|fee|total|sum|due|paid|usd|eur|bill|[$€£]")
+_CURRENCIES = {"$": "USD", "€": "EUR", "£": "GBP"} | {
+    code.lower(): code for code in ("USD", "EUR", "GBP", "JPY", "CHF")
+}
 
 
 @contextmanager
@@ -68,15 +73,16 @@ def open_bill(path: Path, options: ReadOptions, currency: str) -> Iterator[tuple
         elif "amount" not in table.keys and layout.provider is None:
             table.require("input_tokens")
             _refuse_unread_money(table)
-        in_dollars = "currency" not in table.keys and (layout.provider or "usd" in table.keys.get("amount", ""))
-        if in_dollars and "amount" in table.keys and currency != "USD":
-            raise InputError(f"{table.name} is in USD and the agreement in {currency}. Currencies are never mixed.")
+        heading = table.keys.get("amount", "")
+        named = next((code for mark, code in _CURRENCIES.items() if mark in heading), layout.provider and "USD")
+        if heading and "currency" not in table.keys and named not in (None, currency):
+            raise InputError(f"{table.name} is in {named} and the agreement in {currency}. Currencies are never mixed.")
         yield layout, (line for row in table for line in _lines(row, layout, currency))
 
 
 def _refuse_unread_money(table: Table) -> None:
     """Or a bill would pass on its token counts alone, with its amounts unchecked."""
-    if column := next((key for key in table.columns if re.search("amount|cost|price|charge|usd|eur|bill", key)), None):
+    if column := next((key for key in table.columns if _MONEY.search(key) and "token" not in key), None):
         raise InputError(f'{table.name} has no "amount" column. If it is "{column}", say --column amount={column}.')
 
 
@@ -102,7 +108,7 @@ def _lines(row: Row, layout: Layout, currency: str) -> Iterator[BillLine]:
     if any(_TOTAL.fullmatch(row.label(name) or "") for name in ("id", "time", "model")):
         return
     amount, usage = _amount(row, currency), _usage(row)
-    model, item = _subject(row, layout)
+    model, item = _subject(row, layout, has_tokens=bool(usage and (usage.input_tokens or usage.output_tokens)))
     time, end = row.time("time"), row.time("end_time")
     if time and end and end - time > timedelta(hours=25):
         raise row.error("it covers more than a day. Export the bill by day, or finer.")
@@ -142,7 +148,7 @@ def _usage(row: Row) -> Usage | None:
     )
 
 
-def _subject(row: Row, layout: Layout) -> tuple[str | None, str | None]:
+def _subject(row: Row, layout: Layout, *, has_tokens: bool) -> tuple[str | None, str | None]:
     """The model that a row is for, or else the item."""
     model, item = row.label("model"), row.label("item")
     if layout.name == "Anthropic costs":
@@ -150,5 +156,5 @@ def _subject(row: Row, layout: Layout) -> tuple[str | None, str | None]:
     if layout.name == "OpenAI costs" and item:
         tokens = re.fullmatch(r"(?:.*\| *)?(.+?), *(cached |cache )?(input|output|writes?)\b.*", item)
         return (tokens[1], None) if tokens else (None, item)
-    word = next(filter(None, (_NOT_A_MODEL.fullmatch(text or "") for text in (model, item))), None)
+    word = None if has_tokens else _NOT_A_MODEL.search(f"{model} {item}")
     return (None, word[1].lower()) if word else (model, None)

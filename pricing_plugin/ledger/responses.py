@@ -31,6 +31,10 @@ class Stored:
 
 
 def record(db: Transaction, agreement: str, judge: str | None, batch: Sequence[Response], probe_cap: int = 0) -> None:
+    if claims := [response.recorded_as for response in batch if response.recorded_as]:
+        recorded = existing(db, claims)
+        if not (batch := [response for response in batch if response.recorded_as not in recorded]):
+            return
     queued = []
     for response in batch:
         if response.state is State.PENDING:
@@ -48,10 +52,9 @@ def existing(db: Transaction, ids: Collection[str]) -> set[str]:
     return set(db.scalars(sa.select(responses.c.id).where(responses.c.id.in_(ids))))
 
 
-def could_have_ids(db: Transaction, agreement: str, vendor_ids: Collection[str]) -> bool:
-    """False only if the agreement has live responses, and none has any of these ids."""
+def any_live(db: Transaction, agreement: str, vendor_ids: Collection[str] | None = None) -> bool:
     live = sa.exists().where(responses.c.agreement == agreement, responses.c.source == Source.LIVE.value)
-    return bool(db.scalar(sa.select(~live | live.where(responses.c.vendor_id.in_(vendor_ids)))))
+    return bool(db.scalar(sa.select(live if vendor_ids is None else live.where(responses.c.vendor_id.in_(vendor_ids)))))
 
 
 def load(db: Transaction, ids: Collection[str]) -> list[Stored]:

@@ -123,6 +123,8 @@ def audit_bill(agreement: Agreement, path: Path, options: ReadOptions, period: P
     with ExitStack() as files, agreement.ledger.read() as db:
         with open_bill(path, options, config.currency) as (layout, rows):
             lines = sorted_on_disk(survey.over(rows), lambda line: line.id or "", files)
+        if not responses.any_live(db, agreement.name):
+            logger.warning("The ledger has no live response to compare with. Load your log with `import --as live`.")
         rates = RateCard(config, layout.provider)
         id_field = _id_field(db, agreement, survey.ids, path.name)
         audit = BillAudit(
@@ -160,7 +162,11 @@ def _id_field(db: Transaction, agreement: Agreement, ids: set[str], name: str) -
         return None
     if responses.existing(db, ids):
         return "id"
-    if len(ids) < _ENOUGH_TO_TELL or responses.could_have_ids(db, agreement.name, ids):
+    if (
+        len(ids) < _ENOUGH_TO_TELL
+        or responses.any_live(db, agreement.name, ids)
+        or not responses.any_live(db, agreement.name)
+    ):
         return "vendor_id"
     logger.warning("The ledger knows none of the ids in %s, so it is matched by day and model.", name)
     return None
@@ -200,4 +206,5 @@ def _requests(
         is_inflated = output not in (None, entry.output_tokens)
         usage = replace(entry.usage, output_tokens=output) if is_inflated else entry.usage
         key = getattr(entry, id_field) if id_field else None
-        yield Request(key or "", entry.id, day, model, usage, price, entry.state == State.FAILED, is_inflated)
+        failed, interrupted = entry.state == State.FAILED, entry.state == State.INTERRUPTED
+        yield Request(key or "", entry.id, day, model, usage, price, failed, is_inflated, interrupted)

@@ -64,7 +64,8 @@ def audit_ledger(agreement: Agreement, period: Period = ALL_TIME, alpha: float =
             symbols = (each.outcome * test.outcomes + min(map(each.probes.__getitem__, targets)) for each in pairs())
             paired = _run(QualityTest(counts, targets, alpha, paired=True), symbols)
             is_sampled = source is outcomes.repeated and agreement.config.probe_rate > 0
-            if paired.evidence.seen >= max(1, 0 if is_sampled else _NEARLY_ALL * unpaired.evidence.seen):
+            is_complete = paired.evidence.seen >= max(1, _NEARLY_ALL * unpaired.evidence.seen)
+            if is_complete or (is_sampled and paired.could_show_a_swap):  # a few pairs must not silence many responses
                 test, stream = paired, pairs
                 break
         tally = _Tally(stream, test, paired=test is not unpaired)

@@ -23,7 +23,9 @@ class RateCard:
     def same_model(self, name: str) -> str:
         """A key that is equal for all names of one model, the agreement's aliases among them."""
         key = prices.model_key(name)
-        return self._own[0] if key in self._own else key
+        if key in self._own and self._agreed:
+            return self._own[0]
+        return prices.priced_apart(name, self._provider) or (self._own[0] if key in self._own else key)
 
     def price(self, model: str | None, time: datetime, input_tokens: int = 0) -> Price | None:
         if self._agreed and (model is None or not self._own or prices.model_key(model) in self._own):

@@ -86,6 +86,39 @@ def test_a_day_is_checked_for_its_tokens_its_rate_and_repeated_rows(buyer):
     ]
 
 
+def test_unknown_usage_excuses_a_plausible_charge_and_no_more(buyer):
+    buyer.log({"input_tokens": "", "output_tokens": ""})
+    assert audit(buyer, [line("r1")], code=0) == []
+    assert audit(buyer, [line("r1", output_tokens=10**7, amount="500.001")]) == [("tokens", "r1", "500.001")]
+
+
+def test_rows_of_zero_leave_no_room_for_rounding(buyer):
+    buyer.log({"input_tokens": 99_900})
+    bill = [
+        {"time": JUNE_1, "amount": "1.40"},
+        *({"time": f"2026-06-01T13:{n // 2:02}:{n % 2}0Z", "amount": "0.00"} for n in range(100)),
+    ]
+    assert audit(buyer, bill) == [("rate", "2026-06-01", "0.4")]
+
+
+def test_use_of_the_cache_that_the_log_omits_is_taken_as_billed(buyer):
+    buyer.log({})
+    assert audit(buyer, [line("r1", cached_tokens=80, amount="0.00128")], code=0) == []
+    assert buyer.last["taken_as_billed"][0]["amount"] == "-0.00072"
+
+
+def test_a_duplicate_that_was_refunded_is_no_finding(buyer):
+    buyer.log({})
+    assert audit(buyer, [line(), line(), line(input_tokens=None, output_tokens=None, amount="-0.002")], code=0) == []
+
+
+def test_a_dearer_snapshot_is_another_model(buyer):
+    buyer.configure(vendor={})
+    buyer.log({"model": "gpt-4o", "input_tokens": 10**6, "output_tokens": 0})
+    bill = [line("r1", model="gpt-4o-2024-05-13", input_tokens=10**6, output_tokens=0, amount="5.00")]
+    assert audit(buyer, bill) == [("model", "r1", "2.5")]
+
+
 def test_cached_tokens_pay_the_cached_rate_only(buyer):
     buyer.log({"cached_tokens": 80})
     assert audit(buyer, [line("r1", amount="0.00128")], code=0) == []
@@ -117,6 +150,7 @@ def test_currencies_never_mix(buyer):
     buyer.log({})
     error = buyer.run("audit", "bill", buyer.write("bill.csv", [line("r1", amount="€0.002")]), code=2).err
     assert "bill.csv, line 2: it is in EUR and the agreement in USD" in error
+    assert "is in EUR" in buyer.run("audit", "bill", buyer.write("eur.csv", "id,Cost (EUR)\nr1,1\n"), code=2).err
 
 
 def test_a_tokenizer_catches_counts_that_were_inflated_at_the_source(buyer):

@@ -70,5 +70,14 @@ def test_prompts_that_were_calibrated_on_are_paired_too(books):
     assert {"paired": True, "responses": 12, "flagged": False}.items() <= books.json("audit", "quality").items()
 
 
+def test_a_few_pairs_do_not_silence_many_responses(books):
+    books.configure(probe_rate=1, probe_daily_cap=2)
+    books.contract()
+    books.traffic([1, 2])
+    books.run("work", "--once")
+    books.log(*scores((300, 5)))
+    assert not books.json("audit", "quality", code=1)["paired"]
+
+
 def test_without_probes_there_is_no_verdict(project):
     assert "needs probes" in project.run("audit", "quality", code=2).err
