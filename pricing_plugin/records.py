@@ -186,6 +186,8 @@ class Response:
     sampled: bool | None = None
     """Whether the draw at `judge_rate` picked it; `None` where there was no draw."""
     wants_probes: bool = False
+    recorded_as: str | None = None
+    """The id that a gateway on its way gave it. If this ledger has that id, the response is in it already."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,15 +11,15 @@ from pathlib import Path
 
 import pytest
 import typer
-from pricing_plugin.adapters.local import TransformersGenerator
-from pricing_plugin.adapters.openai_compatible import OpenAIGenerator
-from pricing_plugin.judges.llm import LLMJudge
-from pricing_plugin.judges.reference import ReferenceJudge
-from pricing_plugin.judges.unit_tests import UnitTestJudge
 from pydantic import TypeAdapter
 
 from pricing_plugin import config
+from pricing_plugin.adapters.local import TransformersGenerator
+from pricing_plugin.adapters.openai_compatible import OpenAIGenerator
 from pricing_plugin.cli import app
+from pricing_plugin.judges.llm import LLMJudge
+from pricing_plugin.judges.reference import ReferenceJudge
+from pricing_plugin.judges.unit_tests import UnitTestJudge
 from tests.support.vendor import Reply, completion
 
 ROOT = Path(__file__).parent.parent

@@ -57,6 +57,8 @@ def design(
     as_json: options.AsJson = False,
 ) -> None:
     """Design a contract from score files. Needs no ledger."""
+    if bool(costs) == bool(cost_bound):
+        raise InputError("Give either --costs or --cost-bound. Payments come out in the same unit.")
     reading = options.score_options(options.read_options(column, encoding, sheet, decimal), model, scale, values)
     found = read_scores(files, reading, needs_sizes=confidence is not None)
 

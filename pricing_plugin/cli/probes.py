@@ -87,6 +87,7 @@ def import_(
     batch: Annotated[
         str, typer.Option(help="A name that marks rows with no id or time as new, even where they equal earlier ones.")
     ] = "",
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count what would be added. There is no undo.")] = False,
     model: options.Models = None,
     scale: options.Scale = None,
     values: options.TableValues = None,
@@ -107,18 +108,25 @@ def import_(
     source = Source.PROBE if role is Role.PROBES else Source.LIVE
     with options.open_agreement(context, config, name) as agreement, progress_bars() as progress:
         result = import_files(
-            agreement, files, source, options.score_options(reading, model, scale, values), batch, progress
+            agreement,
+            files,
+            source,
+            options.score_options(reading, model, scale, values),
+            batch,
+            progress,
+            dry_run=dry_run,
         )
     known = result.read - result.added
     if known and result.added:
-        complain(
-            f"{known:,} rows equal others, and were added once. If they have no ids and are new, give --batch.", "Note"
-        )
+        complain(f"Left out {counted(known, 'repeated row')}. If they have no ids and are new, give --batch.", "Note")
     if as_json:
         show_json({"read": result.read, "added": result.added, "already_known": known})
     else:
         noun = "probe" if role is Role.PROBES else "live response"
-        say(f"Added {counted(result.added, noun)}." + (f" The ledger already had {known:,}." if known else ""))
+        say(
+            f"{'Would add' if dry_run else 'Added'} {counted(result.added, noun)}."
+            + (f" The ledger already had {known:,}." if known else "")
+        )
 
 
 def recalibrate(

@@ -67,10 +67,10 @@ def _work_once(chosen: list["Agreement"], as_json: bool) -> None:
     from pricing_plugin.ledger.jobs import Kind
     from pricing_plugin.pipeline import worker
 
-    left, problems = {}, []
+    left, judged, problems = {}, {}, []
     for agreement in chosen:
         try:
-            worker.drain(agreement, worker.duties(agreement))
+            judged[agreement.name] = worker.drain(agreement, worker.duties(agreement))
         except UnavailableError as error:
             complain(str(error), "Warning")
         except InputError as error:  # one agreement's missing key does not hold up the others
@@ -89,4 +89,5 @@ def _work_once(chosen: list["Agreement"], as_json: bool) -> None:
     for name, counts in left.items():
         rest = ", ".join(f"{count:,} {what.replace('_', ' ')}" for what, count in counts.items() if count)
         hint = " Pricing waits for a contract, or for the day's judged sample." if counts["to_price"] else ""
-        say(f"{name}: still {rest}.{hint}" if rest else f"{name}: nothing is pending.")
+        done = f"judged {judged[name]:,}; " if judged.get(name) else ""
+        say(f"{name}: {done}still {rest}.{hint}" if rest else f"{name}: {done}nothing is pending.")

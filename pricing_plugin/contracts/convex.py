@@ -41,6 +41,8 @@ def solve_convex(program: Program, objective: Objective) -> Floats | None:
     stretch = bounds.max() or 1.0  # models that are nearly alike need payments far above the costs
     region = _Region(rows, bounds / stretch, np.zeros(size), np.eye(size))
 
+    if (program.needs[:-1] <= 0).all():
+        objective = Objective.MIN_BUDGET  # flat pay is best by every measure, and a variance of zero stalls the solver
     goals = {
         Objective.MIN_BUDGET: [budget, expected_pay],
         Objective.MIN_PAY: [expected_pay, budget],
@@ -114,5 +116,5 @@ def _solve_on_a_line(slope: float, rows: Floats, bounds: Floats) -> tuple[Floats
     blocking = rows * slope > 0
     if not blocking.any():
         return None
-    ends = np.where(blocking, bounds / rows * slope, -np.inf)
+    ends = np.divide(bounds * slope, rows, out=np.full(len(rows), -np.inf), where=blocking)
     return np.array([ends.max() / slope]), (ends == ends.max()).astype(float)

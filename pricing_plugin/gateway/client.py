@@ -74,7 +74,8 @@ class _Http:
 
     def _as_stream(self, reply: Any, outgoing: Outgoing, exchange: Exchange) -> Any:
         """The reply to hand on if it is a stream, and otherwise None."""
-        reply.headers[ID_HEADER] = exchange.id
+        if (theirs := reply.headers.setdefault(ID_HEADER, exchange.id)) != exchange.id:
+            exchange.came_through_gateway(theirs)
         if outgoing.is_stream(reply.status_code, reply.headers.get("content-type", "")):
             return relayed(self._httpx, reply, exchange, self._recorder)
         return None

@@ -73,6 +73,9 @@ class Exchange:
         rest = self._events.rest()
         return self._held + rest if self.has_ended or self._take(rest) else b""
 
+    def came_through_gateway(self, recorded_as: str) -> None:
+        self._request = replace(self._request, recorded_as=recorded_as)
+
     def fail(self, reason: str) -> None:
         self.reply.error = reason
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from pricing_plugin.errors import LedgerError
 from pricing_plugin.ledger.database import Transaction
 from pricing_plugin.ledger.schema import contracts
 from pricing_plugin.money import from_nanos, to_nanos
@@ -31,6 +32,13 @@ def add(db: Transaction, agreement: str, contract: IssuedContract) -> None:
 
 def issued(db: Transaction, agreement: str) -> list[IssuedContract]:
     """Oldest first."""
+    try:
+        return _issued(db, agreement)
+    except (ArithmeticError, TypeError, ValueError):
+        raise LedgerError(f'A contract of "{agreement}" is damaged. `verify` names it.') from None
+
+
+def _issued(db: Transaction, agreement: str) -> list[IssuedContract]:
     return [
         IssuedContract(
             version=row["version"],

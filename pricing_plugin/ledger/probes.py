@@ -7,9 +7,10 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from pricing_plugin.ledger.database import Transaction
-from pricing_plugin.ledger.schema import probe_counts, responses, texts
+from pricing_plugin.ledger.entries import within
+from pricing_plugin.ledger.schema import probe_counts, responses, scores, texts
 from pricing_plugin.records import Source, State, Tally
-from pricing_plugin.times import day_number, to_micros
+from pricing_plugin.times import ALL_TIME, day_number, to_micros
 
 
 class KnownProbe(NamedTuple):
@@ -17,6 +18,7 @@ class KnownProbe(NamedTuple):
     prompt_key: str
     judge: str
     has_text: bool
+    is_unscored: bool
 
 
 def tallies(
@@ -38,10 +40,19 @@ def tallies(
     return found
 
 
+def why_unscored(db: Transaction, agreement: str, judge: str, candidate: str) -> str | None:
+    """The judge's reason, for the latest probe that it gave no score."""
+    c = responses.c
+    query = sa.select(scores.c.reason).join_from(responses, scores).where(within(agreement, Source.PROBE, ALL_TIME))
+    query = query.where(c.candidate == candidate, scores.c.judge == judge, scores.c.outcome.is_(None))
+    reason: str | None = db.scalar(query.order_by(c.requested_at.desc()).limit(1))
+    return reason
+
+
 def known(db: Transaction, agreement: str, candidate: str, model: str | None, since: datetime) -> Iterator[KnownProbe]:
     c = responses.c
     query = (
-        sa.select(c.id, c.prompt_key, c.judge, texts.c.response.is_not(None))
+        sa.select(c.id, c.prompt_key, c.judge, texts.c.response.is_not(None), c.state == State.UNSCORED.value)
         .select_from(responses.outerjoin(texts))
         .where(c.agreement == agreement, c.source == Source.PROBE.value, c.requested_at >= to_micros(since))
         .where(c.candidate == candidate, c.requested_model == model, c.state != State.FAILED.value)

@@ -76,6 +76,6 @@ def _row(agreement: Agreement, found: Entry, labels: dict[int, str]) -> dict[str
         "contract_status": labels.get(found.contract or 0),
         "payment": None if found.nanos is None else plain(from_nanos(found.nanos)),
         "currency": agreement.config.currency,
-        "raw_usage": found.raw_usage and json.loads(found.raw_usage),
+        "raw_usage": found.raw_usage and json.loads(found.raw_usage, parse_constant=lambda _: None),
     }
     return {name: derived[name] if name in derived else getattr(found, name) for name in COLUMNS}

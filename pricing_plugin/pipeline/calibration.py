@@ -50,7 +50,13 @@ def calibrate(
     tallies = current_tallies(agreement)
     for name in candidates:
         if (lacking := len(tasks) - sum(tallies[name].counts)) > 0:
-            logger.warning('%d probes of "%s" have no score. `export --source probe` gives each reason.', lacking, name)
+            with agreement.ledger.read() as db:
+                why = probes.why_unscored(db, agreement.name, series, name) or "It refused their prompts."
+            if lacking == len(tasks):
+                raise InputError(f'No probe of "{name}" got a score. {why} Put that right, and run `calibrate` again.')
+            logger.warning(
+                '%d probes of "%s" have no score, and will be judged again next time. %s', lacking, name, why
+            )
     return Calibration(generated, len(tasks) * len(candidates) - generated, tallies)
 
 
@@ -62,7 +68,7 @@ def current_tallies(agreement: Agreement) -> dict[str, Tally]:
 
 
 def _reuse(agreement: Agreement, series: str, candidate: str, tasks: list[Task], since: datetime) -> list[Task]:
-    """The tasks still to send. Answers that another judge scored are queued for today's."""
+    """The tasks still to send. Answers with no score from today's judge are queued for it."""
     known: dict[str, list[KnownProbe]] = defaultdict(list)
     with agreement.ledger.read() as db:
         for each in probes.known(db, agreement.name, candidate, agreement.models[candidate], since):
@@ -72,7 +78,7 @@ def _reuse(agreement: Agreement, series: str, candidate: str, tasks: list[Task],
     for task in tasks:
         if not (earlier := known[task.prompt.key]):
             missing.append(task)
-        elif (found := earlier.pop()).judge != series:
+        elif (found := earlier.pop()).judge != series or (found.is_unscored and found.has_text):
             stale.append(found.id)
     for start in range(0, len(stale), 500):
         with agreement.ledger.write() as db:

@@ -71,8 +71,9 @@ def _decide(agreement: Agreement, latest: IssuedContract | None, version: int) -
     config = agreement.config
     scores, terms = _problem(config, current_tallies(agreement))
     best, doubt = _best(scores, terms, config.max_premium)
-    recorded = _recorded_terms(config, terms, best)
-    reason = _reason(latest, best, scores, terms, recorded, config.tolerance) if latest else "It is the first contract."
+    recorded = _recorded_terms(config, scores, terms, best)
+    first = "It is the first contract." if version == 1 else "It is the first contract under this judge."
+    reason = _reason(latest, best, scores, terms, recorded, config) if latest else first
     if latest and not reason:
         if doubt and not latest.certified:
             logger.warning("Contract %d is provisional. %s", latest.version, doubt)
@@ -155,8 +156,14 @@ def _best(scores: Scores, terms: Terms, max_premium: float) -> tuple[Contract, s
 
 
 def _reason(
-    old: IssuedContract, best: Contract, scores: Scores, terms: Terms, recorded: Mapping[str, Any], tolerance: float
+    old: IssuedContract,
+    best: Contract,
+    scores: Scores,
+    terms: Terms,
+    recorded: Mapping[str, Any],
+    config: AgreementConfig,
 ) -> str | None:
+    tolerance = config.tolerance
     if changed := [key for key in _DEFINING_TERMS if old.terms[key] != recorded[key]]:
         return f"Contract {old.version} no longer holds: the agreement's {' and '.join(changed)} changed."
     setting, nanos = terms.setting(scores, old.target), [to_nanos(payment) for payment in old.payments]
@@ -165,6 +172,14 @@ def _reason(
     # Pay that only just covers the cost would otherwise be reissued whenever the mean length moved.
     if not replace(setting, least_pay=setting.least_pay * Decimal(1 - tolerance)).is_met_by(nanos, NANO):
         return f'Contract {old.version} no longer holds: it does not cover the cost of "{old.target}".'
+    covered = {name: Decimal(gap) for name, gap in old.terms["cost_gaps"].items()}
+    if old.certified and any(
+        name not in covered or gap - covered[name] > abs(gap) * Decimal(tolerance)
+        for name, gap in setting.cost_gaps.items()
+    ):
+        return f"Contract {old.version} no longer holds: the vendor could save more than it was certified for."
+    if config.max_payment is not None and max(old.payments) > config.max_payment:
+        return f"Contract {old.version} pays more than max_payment."
     if best.certified and not old.certified:
         return "The probes are now enough to certify a contract."
     kept = describe(setting, old.payments, certified=True)
@@ -174,7 +189,7 @@ def _reason(
     return None
 
 
-def _recorded_terms(config: AgreementConfig, terms: Terms, contract: Contract) -> dict[str, Any]:
+def _recorded_terms(config: AgreementConfig, scores: Scores, terms: Terms, contract: Contract) -> dict[str, Any]:
     return {
         "targets": sorted(terms.targets),
         "objective": terms.objective.value,
@@ -183,6 +198,7 @@ def _recorded_terms(config: AgreementConfig, terms: Terms, contract: Contract) -
         "cost_robust": terms.cost_robust,
         "costs": terms.costs and {name: [plain(cost.low), plain(cost.high)] for name, cost in terms.costs.items()},
         "cost_bound": terms.cost_bound and plain(terms.cost_bound),
+        "cost_gaps": {name: plain(gap) for name, gap in terms.setting(scores, contract.target).cost_gaps.items()},
         "participation": terms.participation,
         "margin": plain(terms.margin),
         "window_days": config.window / timedelta(days=1),

@@ -66,7 +66,11 @@ def _verify(db: Transaction, names: Sequence[str] | None) -> Verification:
 def _differences(db: Transaction, name: str, result: Verification) -> Iterator[tuple[str, str, str]]:
     for version in contracts.altered(db, name):
         yield "contract", str(version), f"Contract {version} no longer matches the fingerprint that it was issued with."
-    issued = contracts.issued(db, name)
+    try:
+        issued = contracts.issued(db, name)
+    except LedgerError:
+        yield "contract", "", "A contract cannot be read, so no payment was checked."
+        return
     result.contracts += len(issued)
     for version in set(range(1, issued[-1].version if issued else 0)) - {each.version for each in issued}:
         yield "contract", str(version), f"Contract {version} is missing."

@@ -33,8 +33,11 @@ def duties(agreement: Agreement, stop: threading.Event | None = None) -> dict[Ki
     }
 
 
-def drain(agreement: Agreement, work: Mapping[Kind, Duty], report: Callable[[int], None] = lambda _: None) -> None:
-    """Do all that can be done now, back-offs aside. An outage stops its own duty only, and is raised at the end."""
+def drain(agreement: Agreement, work: Mapping[Kind, Duty], report: Callable[[int], None] = lambda _: None) -> int:
+    """Do all that can be done now, back-offs aside, and return how many were judged.
+
+    An outage stops its own duty only, and is raised at the end.
+    """
     with agreement.ledger.write() as db:
         for kind in work:
             jobs.wake(db, agreement.name, kind)
@@ -58,6 +61,7 @@ def drain(agreement: Agreement, work: Mapping[Kind, Duty], report: Callable[[int
             time.sleep(_IDLE_SECONDS)  # another worker holds some: it will finish them, or its lease will run out
     if outage and any(failures.values()):
         raise UnavailableError(f"{outage}\nNothing is lost: what is left stays pending for the next run.")
+    return judged
 
 
 def backlog(agreement: Agreement) -> dict[Kind, int]:

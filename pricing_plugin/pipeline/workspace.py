@@ -72,6 +72,9 @@ class Agreement:
         source = self.config.tasks
         if source is None:
             return []
+        if source.file is not None and not source.file.exists():
+            example = '{"task_id": "1", "prompt": "What is the capital of Norway?", "reference": "Oslo"}'
+            raise InputError(f"There is no task file {source.file}. It takes a row per prompt, such as {example}.")
         options = ReadOptions(source.columns, encoding=source.encoding, sheet=source.sheet)
         try:
             if source.file is not None:

@@ -27,7 +27,7 @@ def quality_details(audit: LedgerAudit, currency: str) -> list[str]:
     if not audit.paired:
         return [
             *lines,
-            "This assumes an unchanged mix of prompts. Set probe_rate for a test that holds when they drift.",
+            "This assumes an unchanged mix of prompts. Enough probing (probe_rate) gives a test that does not.",
         ]
     lines.append(
         f"Of {counted(audit.judged, 'judged response')}, {result.responses:,} were each compared with the target's own "
@@ -70,7 +70,9 @@ def bill_verdict(bill: Mapping[str, Any]) -> str:
     billed, expected = Decimal(bill["billed"]), Decimal(bill["expected"])
     found = counted(bill["finding_count"], "finding") if bill["finding_count"] else "No findings"
     partly = ", but some of it could not be checked" if bill["unpriced_models"] else ""
-    return f"{found}{partly}: billed {readable(billed)} {bill['currency']}, expected {readable(expected)}."
+    trusted = sum(max(Decimal(each["amount"]), Decimal(0)) for each in bill["taken_as_billed"])
+    of_which = f", of which {readable(Decimal(trusted))} is taken as billed" if trusted else ""
+    return f"{found}{partly}: billed {readable(billed)} {bill['currency']}, expected {readable(expected)}{of_which}."
 
 
 def bill_rows(bill: Mapping[str, Any], limit: int) -> list[tuple[str, str, str, str, str]]:

@@ -82,7 +82,7 @@ def save_design(
 
 def schedule(axes: Axes, outcomes: Sequence[str], payments: Sequence[Decimal], unit: str) -> None:
     bars = axes.bar(range(len(outcomes)), list(map(float, payments)), 0.7, color=BLUE)
-    if len(set(payments)) <= 6:
+    if len(payments) <= 4 or len(set(payments)) <= 2:  # more labels would run into each other
         labels = [brief(pay, 3) if not at or pay != payments[at - 1] else "" for at, pay in enumerate(payments)]
         axes.bar_label(bars, labels, padding=2, fontsize=9)
     _name_outcomes(axes, outcomes)

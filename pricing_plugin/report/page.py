@@ -73,7 +73,7 @@ def _contract(view: Overview) -> Card:
     contract = view.contract
     if contract is None:
         return Card("Contract", "None issued", ["Calibrate the candidates, then recalibrate."])
-    line = f'Version {contract.version} makes "{contract.target}" the vendor’s most profitable model'
+    line = f'Contract {contract.version} makes "{contract.target}" the vendor’s most profitable model'
     if contract.certified:
         return Card(
             "Contract", "Certified", [f"{line}, with {contract.terms['confidence'] * 100:g}% confidence."], "good"
@@ -109,9 +109,10 @@ def _charts(view: Overview) -> list[Chart]:
 def _schedule(view: Overview) -> Chart | None:
     if not (contract := view.contract):
         return None
-    steps = "; ".join(map(": ".join, wording.payment_steps(contract.outcomes, contract.payments)[:12]))
     svg = charts.svg(charts.schedule, contract.outcomes, contract.payments, f"{view.statement.currency} per response")
-    return Chart("What each outcome pays", svg, f"Contract {contract.version}, {contract.label}. By outcome, {steps}.")
+    return Chart(
+        "What each outcome pays", svg, f"Contract {contract.version}, {contract.label}. The exact amounts are below."
+    )
 
 
 def _distributions(view: Overview) -> Chart | None:
@@ -148,4 +149,5 @@ def _evidence(view: Overview) -> Chart | None:
         return None
     unit = "Pairs" if audit.paired else "Responses"
     svg = charts.svg(charts.evidence, audit.curve, audit.result.threshold, audit.result.flagged_at, unit)
-    return Chart("The quality audit", svg, audit_prose.quality_verdict(audit))
+    clipped = " The curve goes on above the chart." if audit.result.evidence > audit.result.threshold**3 else ""
+    return Chart("The quality audit", svg, audit_prose.quality_verdict(audit) + clipped)

@@ -24,6 +24,8 @@ def remarks(statement: Statement) -> list[str]:
     lines = [f"{counted(sum(states.values()), 'live response')}{': ' if by_state else ''}{by_state}."]
     if states[State.PENDING] or states[State.UNSCORED]:
         lines.append("Pending and unscored responses have no payment yet, so the total leaves them out.")
+    if statement.per_token.unknown and statement.per_token.known:
+        lines.append("A + after a per-token amount means that it leaves some out.")
     if statement.interval:
         low, high = map(readable, statement.interval)
         lines.append(f"Had the estimated ones been judged too, the total would be {low} to {high} (95% interval).")

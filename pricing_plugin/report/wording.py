@@ -18,6 +18,10 @@ def payment_steps(outcomes: Sequence[str], payments: Sequence[Decimal]) -> list[
     return steps
 
 
+def schedule(outcomes: Sequence[str], payments: Sequence[Decimal]) -> str:
+    return "; ".join(f"{payment} for {names}" for names, payment in payment_steps(outcomes, payments))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -2,9 +2,9 @@
 
 import pytest
 import transformers
-from pricing_plugin.adapters.local import TransformersGenerator
 
 from pricing_plugin import InputError, Prompt, RejectedError
+from pricing_plugin.adapters.local import TransformersGenerator
 
 PROMPTS = [Prompt.from_text(text) for text in ("Translate to German: Good morning, my dear friends.", "Is ice cold?")]
 

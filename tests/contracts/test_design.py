@@ -127,3 +127,9 @@ def test_too_few_probes_says_how_many_more_would_do():
     grown = {model: [round(count * (160 + more) / 160) for count in row] for model, row in MT_BENCH.items()}
     certified, estimate = (design_contract(grown, "70b", costs=COSTS, confidence=each).budget for each in (0.95, None))
     assert 1.7 < certified / estimate <= 2
+
+
+def test_a_cheapest_target_that_scores_almost_like_another_gets_flat_pay():
+    counts = {"a": [979, 2534, 1487], "b": [981, 2536, 1483]}
+    contract = design_contract(counts, "a", costs={"a": 1, "b": 2}, participation=True, objective="min-variance")
+    assert contract.payments == (1, 1, 1)

@@ -100,3 +100,10 @@ os.wait() if child else os._exit(0)
 def test_only_an_openai_client_can_be_wrapped():
     with pytest.raises(InputError, match="not dict"):
         wrap({})
+
+
+def test_a_wrapped_client_that_calls_the_proxy_is_recorded_once(project):
+    with project.gateway() as url, wrap(client_of(url), config="pricing.toml") as wrapped:
+        wrapped.chat.completions.create(**ASKING)
+        list(wrapped.chat.completions.create(**ASKING, stream=True))
+    assert len(project.rows()) == 2

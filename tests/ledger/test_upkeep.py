@@ -63,3 +63,9 @@ def test_a_ledger_that_does_not_verify_is_not_moved(project):
     assert "nothing was moved" in project.run("move", "copy.db", code=2).err
     project.configure(top={"ledger": "copy.db"})
     assert project.rows("probe") == []
+
+
+def test_verify_names_a_contract_that_cannot_be_read(books):
+    books.contract()
+    books.sql("""UPDATE contracts SET payments = '["x", null]'""")
+    assert "cannot be read" in books.run("verify", code=1).out

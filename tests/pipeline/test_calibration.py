@@ -85,3 +85,12 @@ def test_tasks_can_come_through_datasets(project, monkeypatch):
     project.configure(tasks={"dataset": str(project.folder / "set"), "limit": 6})
     assert project.spawn("calibrate").wait() == 0
     assert [row["outcome"] for row in project.rows("probe")].count("pass") == 11
+
+
+def test_probes_that_got_no_score_are_judged_again_and_not_generated_again(project):
+    project.tasks(10)
+    project.write("tasks.jsonl", [{"task_id": n, "prompt": f"Say {n}"} for n in range(10)])
+    assert "no reference" in project.run("calibrate", code=2).err
+    project.tasks(10)
+    assert project.json("calibrate")["counts"] == {"small": [5, 5], "large": [1, 9]}
+    assert len(project.vendor.requests) == 20

@@ -57,6 +57,13 @@ def test_a_contract_above_max_payment_is_not_issued(project):
     assert len(project.json("contracts")) == 1
 
 
+def test_a_certificate_does_not_outlive_the_costs_that_it_covered(project):
+    assert project.contract()["certified"]
+    project.terms["candidates"]["small"]["cost_per_response"] = 0.00084
+    project.configure(tolerance=0.05)
+    assert "could save more" in project.json("recalibrate")["reason"]
+
+
 def test_if_no_contract_exists_the_one_in_force_stays(books):
     books.contract()
     books.probes((0, 9000))
