@@ -6,6 +6,8 @@ from typing import Any
 
 MAX_MESSAGE = 32 * 2**20
 
+_encode, _decode = json.JSONEncoder(check_circular=False).encode, json.JSONDecoder().raw_decode
+
 
 class ChannelError(Exception):
     """The other side has gone, or does not keep to the protocol."""
@@ -17,7 +19,7 @@ class Channel:
         self._held = bytearray()
 
     def send(self, message: object) -> None:
-        body = json.dumps(message).encode()
+        body = _encode(message).encode()
         if len(body) > MAX_MESSAGE:
             raise ChannelError(f"a value is larger than the limit of {MAX_MESSAGE >> 20} MiB")
         data = memoryview(len(body).to_bytes(4) + body)
@@ -32,7 +34,7 @@ class Channel:
         if size > MAX_MESSAGE:
             raise ChannelError("it wrote something that is no reply")
         try:
-            return json.loads(self._read(size))
+            return _decode(self._read(size).decode())[0]
         except (ValueError, RecursionError):
             raise ChannelError("it wrote something that is no reply") from None
 

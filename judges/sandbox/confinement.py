@@ -5,7 +5,8 @@ import os
 import signal
 import struct
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from .syscalls import MACHINES, seccomp_filter
@@ -42,15 +43,20 @@ class Confinement:
         self._allow(scratch, _READ_FILE | _READ_DIR | _WRITE_FILE | _TRUNCATE | _MAKE_AND_REMOVE | _REFER)
         code = seccomp_filter(machine)
         self._filter = ctypes.create_string_buffer(code, len(code))
-        self._program = struct.pack("HP", len(code) // 8, ctypes.addressof(self._filter))
+        program = struct.pack("HP", len(code) // 8, ctypes.addressof(self._filter))
+        self._steps = [
+            self._prepare("prctl", _PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0),
+            self._prepare("syscall", _RESTRICT_SELF, self._ruleset, 0),
+            self._prepare("prctl", _PR_SET_SECCOMP, 2, program, 0, 0),
+        ]
         # Both are inherited. Without the first, root could raise its own limits again.
         self._call("Dropping capabilities", "capset", struct.pack("Ii", 0x20080522, 0), bytes(24))
         self._call("no_new_privs", "prctl", _PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)
 
     def enter(self) -> None:
-        self._call("prctl", "prctl", _PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0)
-        self._call("Landlock", "syscall", _RESTRICT_SELF, self._ruleset, 0)
-        self._call("seccomp", "prctl", _PR_SET_SECCOMP, 2, self._program, 0, 0)
+        for step in self._steps:
+            if step() < 0:
+                raise OSError("the process could not be confined")
 
     def _allow_reading(self, path: Path, hidden: Iterable[Path]) -> None:
         """Landlock has no rule that denies, so a folder with something to hide is allowed entry by entry."""
@@ -68,10 +74,12 @@ class Confinement:
             self._call("Landlock", "syscall", _ADD_RULE, self._ruleset, 1, rule, 0)
             os.close(handle)
 
-    def _call(self, subject: str, function: str, *arguments: int | bytes) -> int:
+    def _prepare(self, function: str, *arguments: int | bytes) -> Callable[[], int]:
         widened = (ctypes.c_long(each) if isinstance(each, int) else each for each in arguments)
-        result: int = getattr(self._libc, function)(*widened)
-        if result < 0:
+        return partial(getattr(self._libc, function), *widened)
+
+    def _call(self, subject: str, function: str, *arguments: int | bytes) -> int:
+        if (result := self._prepare(function, *arguments)()) < 0:
             raise OSError(f"{subject} is not available ({os.strerror(ctypes.get_errno())})")
         return result
 

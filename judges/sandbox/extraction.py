@@ -13,6 +13,7 @@ _TAGS = re.compile(r"^[ \t]*(?:</?(?:code|answer|solution)>|\[/?PYTHON\])[ \t]*$
 _OPENS_CODE = re.compile(r"(async def|def|class|import) \w|from [\w.]+ import |@\w|\w+ ?= ?\S|[ \t]+\S")
 _PLAIN_START = re.compile(r"\n*(def |class |import |from |[ \t]+(?!def |class |import |from )\w)")
 _MORE_THAN_DEFINITIONS = re.compile(r"^(?!def |class |import |from |[\s#@]|$)", re.M)
+_FUNCTION = re.compile(r"^def (\w+)", re.M)
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _MOST_TRIMS = 50
 
@@ -22,7 +23,7 @@ def extract(answer: str, preamble: str) -> list[tuple[CodeType, bool]]:
 
     Raises `SyntaxError` if the answer defines nothing that parses.
     """
-    if _PLAIN_START.match(answer) and not _MORE_THAN_DEFINITIONS.search(answer):
+    if (_PLAIN_START.match(answer) or _is_only_a_body(answer, preamble)) and not _MORE_THAN_DEFINITIONS.search(answer):
         try:  # a clean answer needs no syntax tree, which costs a new process more than running it does
             return [(compile(f"{preamble}\n{answer}", "<answer>", "exec"), True)]
         except SyntaxError:
@@ -42,6 +43,16 @@ def compile_preamble(preamble: str) -> CodeType:
         return compile(f"{preamble.rstrip()}\n    pass", "<prompt>", "exec")
 
 
+def _is_only_a_body(answer: str, preamble: str) -> bool:
+    """An indented answer may open with a helper or an import, so long as it is not the whole function again."""
+    wanted = _wanted(preamble)
+    return bool(wanted) and answer.lstrip("\n").startswith((" ", "\t")) and f"def {wanted}" not in answer
+
+
+def _wanted(preamble: str) -> str:
+    return "".join(_FUNCTION.findall(preamble)[-1:])
+
+
 def _blocks(answer: str, preamble: str) -> list[list[ast.stmt]]:
     with suppress(SyntaxError):
         if _defines(whole := _parse(answer, preamble)):
@@ -59,7 +70,7 @@ def _blocks(answer: str, preamble: str) -> list[list[ast.stmt]]:
 
 def _without_excerpts(parsed: list[tuple[str, list[ast.stmt]]], preamble: str) -> list[list[ast.stmt]]:
     """Beside the whole function, a block that is only some of a body is there to explain it."""
-    wanted = "".join(re.findall(r"^def (\w+)", preamble, re.M)[-1:])
+    wanted = _wanted(preamble)
     signature = re.compile(rf"\bdef {wanted}\(")
     if wanted and any(signature.search(piece) for piece, _ in parsed):
         parsed = [

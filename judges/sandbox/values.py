@@ -72,6 +72,8 @@ class Parcel:
         if kind in _AS_IS or (kind is int and value.bit_length() < 64):
             return value
         name = kind.__name__
+        if kind is list:
+            return ["node", self._place(value)]
         if issubclass(kind, tuple):
             items = [self._pack(item) for item in tuple.__iter__(value)]
             return ["named", name, list(value._fields), items] if hasattr(kind, "_fields") else ["tuple", items]
