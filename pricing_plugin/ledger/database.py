@@ -82,8 +82,10 @@ class Ledger:
         self, verb: str, on_sqlite: str, on_postgresql: str | None, given: sa.Connection | None = None
     ) -> Iterator[Transaction]:
         with nullcontext(given) if given else self.connect(verb) as connection, connection.begin():
-            if opening := on_sqlite if self.is_sqlite else on_postgresql:
-                connection.exec_driver_sql(opening)
+            if self.is_sqlite:
+                connection.connection.cursor().execute(on_sqlite)
+            elif on_postgresql:
+                connection.exec_driver_sql(on_postgresql)
             yield connection
 
     def _prepare(self) -> None:

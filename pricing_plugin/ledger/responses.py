@@ -11,12 +11,11 @@ import sqlalchemy as sa
 from pricing_plugin.ledger.database import Transaction
 from pricing_plugin.ledger.jobs import Kind, new_job
 from pricing_plugin.ledger.schema import jobs, probe_quotas, responses, texts
-from pricing_plugin.ledger.statements import storable, upsert
+from pricing_plugin.ledger.statements import insert_rows, storable, upsert
 from pricing_plugin.records import Prompt, Response, Source, State, Task
 from pricing_plugin.times import day_number, from_micros, to_micros
 
 _NAME = 300
-_INSERT_RESPONSE, _INSERT_TEXT, _INSERT_JOB = responses.insert(), texts.insert(), jobs.insert()
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +41,9 @@ def record(db: Transaction, agreement: str, judge: str | None, batch: Sequence[R
             queued.append(new_job(agreement, kind, response.id))
         if response.wants_probes and _take_quota(db, agreement, response.requested_at, probe_cap):
             queued.append(new_job(agreement, Kind.PROBE, response.id))
-    db.execute(_INSERT_RESPONSE, [_row(agreement, judge, response) for response in batch])
-    db.execute(_INSERT_TEXT, [_text_row(response) for response in batch])
-    if queued:
-        db.execute(_INSERT_JOB, queued)
+    insert_rows(db, responses, [_row(agreement, judge, response) for response in batch])
+    insert_rows(db, texts, [_text_row(response) for response in batch])
+    insert_rows(db, jobs, queued)
 
 
 def existing(db: Transaction, ids: Collection[str]) -> set[str]:

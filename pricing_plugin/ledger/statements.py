@@ -1,6 +1,7 @@
 """The few statements that SQLite and PostgreSQL spell alike but SQLAlchemy keeps apart."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -11,6 +12,19 @@ from pricing_plugin.ledger.database import Transaction
 
 def upsert(db: Transaction, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
     return sqlite.insert(table) if db.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def insert_rows(db: Transaction, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """For text and numbers that a caller waits on. SQLAlchemy's layers take longer than SQLite does to write them."""
+    if rows and db.dialect.name == "sqlite":
+        db.connection.cursor().executemany(_sqlite_insert(table, *rows[0]), rows)
+    elif rows:
+        db.execute(table.insert(), rows)
+
+
+@cache
+def _sqlite_insert(table: sa.Table, *columns: str) -> str:
+    return str(table.insert().compile(dialect=sqlite.dialect(paramstyle="named"), column_keys=list(columns)))
 
 
 def add_to_counts(db: Transaction, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
