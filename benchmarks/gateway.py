@@ -5,7 +5,9 @@ import json
 import re
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -16,6 +18,14 @@ from benchmarks.measure import PROGRAM, Figure, agreement, running
 from tests.support import litellm
 from tests.support.servers import accepts, free_port, wait_for
 
+ROUNDS = 5
+TARGETS = {
+    "requests a second": {"least": 15},
+    "added latency, ms": {"most": 1 / 10},
+    "CPU per stream, ms": {"most": 1 / 8},
+    "memory, MiB": {"most": 1 / 3},
+}
+
 
 class Measured(NamedTuple):
     per_second: float
@@ -24,35 +34,63 @@ class Measured(NamedTuple):
     mib: float
 
 
+class Served(NamedTuple):
+    port: int
+    process: psutil.Process
+
+
 def run(folder: Path) -> Iterator[Figure]:
-    vendor, port = free_port(), free_port()
-    url = f"http://127.0.0.1:{vendor}/v1"
-    with running(Path.cwd(), [sys.executable, "-m", "benchmarks.upstream", vendor]):
-        wait_for(lambda: accepts(vendor))
-        direct_ms = median(asyncio.run(_load(vendor, 1, 2))) * 1000
-        peer = _measure(folder, litellm.command(folder, url, port), port, direct_ms, env=litellm.environment())
-        for name, flag in (("judging paused", "--no-worker"), ("judging on", "--worker")):
-            ours = _measure(agreement(folder / flag, url), [*PROGRAM, "serve", "--port", port, flag], port, direct_ms)
-            targets = ({"least": 15}, {"most": 1 / 10}, {"most": 1 / 8}, {"most": 1 / 3})
-            labels = ("requests a second", "added latency, ms", "CPU per stream, ms", "memory, MiB")
-            for label, mine, theirs, target in zip(labels, ours, peer, targets, strict=True):
-                goal = target if flag == "--no-worker" else {}
-                yield Figure(f"{name}: {label} ÷ LiteLLM's", mine / theirs, f"{mine:.4g} against {theirs:.4g}", **goal)
+    with _serving(Path.cwd(), lambda port: [sys.executable, "-m", "benchmarks.upstream", port]) as vendor:
+        url = f"http://127.0.0.1:{vendor.port}/v1"
+
+        def ours(flag: str) -> AbstractContextManager[Served]:
+            return _serving(agreement(folder / flag, url), lambda port: [*PROGRAM, "serve", "--port", port, flag])
+
+        theirs = _serving(folder, partial(litellm.command, folder, url), env=litellm.environment())
+        with theirs as first, ours("--no-worker") as second:
+            peer, paused = _in_turns(vendor, first, second)
+        with ours("--worker") as third:  # alone, or its backlog would slow the peer's turns
+            (judging,) = _in_turns(vendor, third)
+    for name, measured in (("judging paused", paused), ("judging on", judging)):
+        for (label, target), mine, other in zip(TARGETS.items(), measured, peer, strict=True):
+            goal = target if measured is paused else {}
+            yield Figure(f"{name}: {label} ÷ LiteLLM's", mine / other, f"{mine:.4g} against {other:.4g}", **goal)
 
 
-def _measure(folder: Path, line: Sequence[object], port: int, direct_ms: float, **options: Any) -> Measured:
-    with running(folder, line, **options) as started:
-        process = psutil.Process(started.pid)
+@contextmanager
+def _serving(folder: Path, line: Callable[[int], Sequence[object]], **options: Any) -> Iterator[Served]:
+    port = free_port()
+    with running(folder, line(port), **options) as started:
         wait_for(lambda: accepts(port), 180)
         asyncio.run(_load(port, 4, 2))
         asyncio.run(_load(port, 4, 1, stream=True))
-        latency = median(asyncio.run(_load(port, 1, 5))) * 1000 - direct_ms
-        before = sum(process.cpu_times()[:2])
-        streams = len(asyncio.run(_load(port, 8, 8, stream=True)))
-        cpu = (sum(process.cpu_times()[:2]) - before) / streams * 1000
-        start = time.perf_counter()
-        per_second = len(asyncio.run(_load(port, 32, 10))) / (time.perf_counter() - start)
-        return Measured(per_second, latency, cpu, process.memory_info().rss / 2**20)
+        yield Served(port, psutil.Process(started.pid))
+
+
+def _in_turns(vendor: Served, *gateways: Served) -> list[Measured]:
+    def medians(measure: Callable[[Served], float]) -> list[float]:
+        rounds = [[measure(each) for each in gateways] for _ in range(ROUNDS)]
+        return [median(each) for each in zip(*rounds, strict=True)]
+
+    latency = medians(lambda each: _latency_ms(each, 2) - _latency_ms(vendor, 0.2))
+    stream_cpu, per_second = medians(_stream_cpu_ms), medians(_per_second)
+    memory = [each.process.memory_info().rss / 2**20 for each in gateways]
+    return list(map(Measured, per_second, latency, stream_cpu, memory))
+
+
+def _latency_ms(served: Served, seconds: float) -> float:
+    return median(asyncio.run(_load(served.port, 1, seconds))) * 1000
+
+
+def _stream_cpu_ms(served: Served) -> float:
+    before = sum(served.process.cpu_times()[:2])
+    streams = len(asyncio.run(_load(served.port, 8, 3, stream=True)))
+    return (sum(served.process.cpu_times()[:2]) - before) / streams * 1000
+
+
+def _per_second(served: Served) -> float:
+    start = time.perf_counter()
+    return len(asyncio.run(_load(served.port, 32, 3))) / (time.perf_counter() - start)
 
 
 async def _load(port: int, callers: int, seconds: float, *, stream: bool = False) -> list[float]:

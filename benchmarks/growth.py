@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 from benchmarks.logs import write_log
-from benchmarks.measure import Figure, agreement, command, in_turns
+from benchmarks.measure import Cost, Figure, agreement, command, in_turns
 from pricing_plugin.config import load_config
 from pricing_plugin.gateway.recorder import Recorder
 from pricing_plugin.pipeline.recalibration import recalibrate
@@ -26,7 +27,8 @@ def run(folder: Path) -> Iterator[Figure]:
     yield Figure("responses priced a second", round(SIZES[1] / pricing.seconds))
     yield Figure("bytes per response, without text", (places[1] / "pricing.db").stat().st_size / SIZES[1])
     for reader in READERS:
-        small, large = (command(place, *reader.split()) for place in places)
+        before, large, after = (command(place, *reader.split()) for place in (*places, places[0]))
+        small = Cost(*map(fmean, zip(before, after, strict=True)))  # on both sides, since a machine's speed drifts
         detail = f"{large.seconds:.1f} s against {small.seconds:.1f} s"
         yield Figure(f"{reader}: time", large.seconds / small.seconds, detail, most=SIZES[1] / SIZES[0])
         yield Figure(
