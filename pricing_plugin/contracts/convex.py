@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import cvxpy as cp
 import numpy as np
-from scipy.linalg import null_space
 
 from pricing_plugin.contracts.program import Program
 from pricing_plugin.contracts.setting import Floats
@@ -87,7 +86,7 @@ def _minimise(goal: Floats, region: _Region) -> _Region | None:
     # on all of it, so projecting onto them removes the dust and shows which directions are still tied.
     tight = prices > rows @ step - bounds
     exact = step + np.linalg.lstsq(rows[tight], bounds[tight] - rows[tight] @ step, rcond=_DUST)[0]
-    tied = null_space(rows[tight], rcond=_DUST) if tight.any() else np.eye(len(step))
+    tied = _null_space(rows[tight])
     if goal.ndim == 2 and tied.size:
         left, lengths, right = np.linalg.svd(slope @ tied)
         rank = int((lengths > _DUST).sum())
@@ -95,8 +94,14 @@ def _minimise(goal: Floats, region: _Region) -> _Region | None:
         tied = tied @ right[rank:].T
     worse = np.linalg.norm(slope @ exact + level) > np.linalg.norm(slope @ step + level) * (1 + 1e-6) + _DUST
     if worse or (rows @ exact < bounds - _DUST).any():
-        exact, tied = step, null_space(np.atleast_2d(slope), rcond=_DUST)
+        exact, tied = step, _null_space(np.atleast_2d(slope))
     return _Region(region.rows, region.bounds, region.origin + region.directions @ exact, region.directions @ tied)
+
+
+def _null_space(rows: Floats) -> Floats:
+    """Not SciPy's: its BLAS has threads of its own, which get in the way of NumPy's and double the time."""
+    _, lengths, right = np.linalg.svd(rows)
+    return right[(lengths > _DUST * lengths.max(initial=0)).sum() :].T
 
 
 def _solve(slope: Floats, level: Floats, rows: Floats, bounds: Floats) -> tuple[Floats, Floats] | None:
