@@ -3,15 +3,16 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from benchmarks.measure import Figure, agreement, command, running
+from pricing_plugin.ledger import Ledger, jobs
 from tests.support.servers import Postgres, Redis, wait_for
 from tests.support.vendor import Reply, Vendor, completion
 
 CELERY = [sys.executable, "-m", "celery", "-A", "pricing_plugin.pipeline.celery"]
-WARM_UP_SECONDS, SECONDS = 10, 20
+WARM_UP_SECONDS, SECONDS = 10, 40
 
 
 def run(folder: Path) -> Iterator[Figure]:
@@ -23,7 +24,8 @@ def run(folder: Path) -> Iterator[Figure]:
 def _judged_per_second(folder: Path, postgres: Postgres, workers: int) -> float:
     with Redis() as redis, Vendor() as judge, ExitStack() as processes:
         judge.script = lambda _: time.sleep(0.5) or Reply(completion('{"reason": "Right.", "score": 10}'))
-        shared = f'ledger = "{postgres.new_database()}"\nbroker = "{redis.url}"\n'
+        database = postgres.new_database()
+        shared = f'ledger = "{database}"\nbroker = "{redis.url}"\n'
         agreement(folder, judge=f'{{ kind = "llm", base_url = "{judge.url}" }}', top=shared)
         rows = (f"r{n},2026-06-01,Say {n},{n}\n" for n in range(5000))
         (folder / "log.csv").write_text("id,time,prompt,response\n" + "".join(rows))
@@ -32,6 +34,13 @@ def _judged_per_second(folder: Path, postgres: Postgres, workers: int) -> float:
             processes.enter_context(running(folder, CELERY + line))
         wait_for(lambda: judge.requests)
         time.sleep(WARM_UP_SECONDS)
-        before = len(judge.requests)
+        ledger = processes.enter_context(closing(Ledger(database)))
+        before, start = _waiting(ledger), time.perf_counter()
         time.sleep(SECONDS)
-        return (len(judge.requests) - before) / SECONDS
+        return (before - _waiting(ledger)) / (time.perf_counter() - start)
+
+
+def _waiting(ledger: Ledger) -> int:
+    """Counted in the ledger, so that a response judged twice counts once."""
+    with ledger.read() as db:
+        return jobs.count(db, "bench", jobs.Kind.JUDGE)
