@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
+from operator import attrgetter
 from typing import Any, NamedTuple, Protocol
 
 from pricing_plugin.money import MILLION
@@ -100,6 +101,10 @@ class Usage:
     cache_write_tokens: int | None = None
     reasoning_tokens: int | None = None
     raw: Mapping[str, Any] | None = None
+
+    def __reduce__(self) -> tuple[type["Usage"], tuple[object, ...]]:
+        """A bill audit sorts millions on disk, and a dataclass's own pickling looks up its fields for each."""
+        return Usage, attrgetter(*self.__slots__)(self)
 
 
 @dataclass(frozen=True, slots=True)
