@@ -16,7 +16,7 @@ import psutil
 
 from benchmarks.measure import PROGRAM, Figure, agreement, running
 from tests.support import litellm
-from tests.support.servers import accepts, free_port, wait_for
+from tests.support.servers import Postgres, accepts, free_port, wait_for
 
 ROUNDS = 5
 TARGETS = {
@@ -43,15 +43,18 @@ def run(folder: Path) -> Iterator[Figure]:
     with _serving(Path.cwd(), lambda port: [sys.executable, "-m", "benchmarks.upstream", port]) as vendor:
         url = f"http://127.0.0.1:{vendor.port}/v1"
 
-        def ours(flag: str) -> AbstractContextManager[Served]:
-            return _serving(agreement(folder / flag, url), lambda port: [*PROGRAM, "serve", "--port", port, flag])
+        def ours(name: str, flag: str, top: str = "") -> AbstractContextManager[Served]:
+            place = agreement(folder / name, url, top=top)
+            return _serving(place, lambda port: [*PROGRAM, "serve", "--port", port, flag])
 
         theirs = _serving(folder, partial(litellm.command, folder, url), env=litellm.environment())
-        with theirs as first, ours("--no-worker") as second:
+        with theirs as first, ours("paused", "--no-worker") as second:
             peer, paused = _in_turns(vendor, first, second)
-        with ours("--worker") as third:  # alone, or its backlog would slow the peer's turns
+        with ours("judging", "--worker") as third:  # alone, or its backlog would slow the peer's turns
             (judging,) = _in_turns(vendor, third)
-    for name, measured in (("judging paused", paused), ("judging on", judging)):
+        with Postgres() as server, ours("shared", "--no-worker", f'ledger = "{server.new_database()}"\n') as fourth:
+            (shared,) = _in_turns(vendor, fourth)
+    for name, measured in (("judging paused", paused), ("judging on", judging), ("on PostgreSQL", shared)):
         for (label, target), mine, other in zip(TARGETS.items(), measured, peer, strict=True):
             goal = target if measured is paused else {}
             yield Figure(f"{name}: {label} ÷ LiteLLM's", mine / other, f"{mine:.4g} against {other:.4g}", **goal)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from benchmarks.logs import write_log
 from benchmarks.measure import Figure, agreement, command, running
 from pricing_plugin.ledger import Ledger, jobs
 from tests.support.servers import Postgres, Redis, wait_for
@@ -18,7 +19,15 @@ WARM_UP_SECONDS, SECONDS = 10, 40
 def run(folder: Path) -> Iterator[Figure]:
     with Postgres() as postgres:
         one, four = (_judged_per_second(folder / str(count), postgres, count) for count in (1, 4))
+        priced = _priced_per_second(folder / "pricing", postgres)
     yield Figure("responses judged a second, four ÷ one", four / one, f"{four:.1f} against {one:.1f}", least=3)
+    yield Figure("responses priced a second on PostgreSQL", round(priced))
+
+
+def _priced_per_second(folder: Path, postgres: Postgres, rows: int = 200_000) -> float:
+    agreement(folder, top=f'ledger = "{postgres.new_database()}"\n')
+    command(folder, "import", write_log(folder / "log.csv", rows, last="score"), "--as", "live")
+    return rows / command(folder, "work", "--once").seconds
 
 
 def _judged_per_second(folder: Path, postgres: Postgres, workers: int) -> float:
