@@ -43,8 +43,8 @@ def run(folder: Path) -> Iterator[Figure]:
     with _serving(Path.cwd(), lambda port: [sys.executable, "-m", "benchmarks.upstream", port]) as vendor:
         url = f"http://127.0.0.1:{vendor.port}/v1"
 
-        def ours(name: str, flag: str, top: str = "") -> AbstractContextManager[Served]:
-            place = agreement(folder / name, url, top=top)
+        def ours(name: str, flag: str, **settings: str) -> AbstractContextManager[Served]:
+            place = agreement(folder / name, url, **settings)
             return _serving(place, lambda port: [*PROGRAM, "serve", "--port", port, flag])
 
         theirs = _serving(folder, partial(litellm.command, folder, url), env=litellm.environment())
@@ -52,7 +52,7 @@ def run(folder: Path) -> Iterator[Figure]:
             peer, paused = _in_turns(vendor, first, second)
         with ours("judging", "--worker") as third:  # alone, or its backlog would slow the peer's turns
             (judging,) = _in_turns(vendor, third)
-        with Postgres() as server, ours("shared", "--no-worker", f'ledger = "{server.new_database()}"\n') as fourth:
+        with Postgres() as server, ours("shared", "--no-worker", ledger=server.new_database()) as fourth:
             (shared,) = _in_turns(vendor, fourth)
     for name, measured in (("judging paused", paused), ("judging on", judging), ("on PostgreSQL", shared)):
         for (label, target), mine, other in zip(TARGETS.items(), measured, peer, strict=True):

@@ -86,9 +86,10 @@ def running(folder: Path, line: Sequence[object], **options: Any) -> Iterator[su
             process.terminate()
 
 
-def agreement(folder: Path, url: str = "http://127.0.0.1:1/v1", judge: str = '"reference"', top: str = "") -> Path:
-    """A new working folder whose agreement has a contract."""
+def agreement(folder: Path, url: str = "http://127.0.0.1:1/v1", judge: str = '"reference"', **settings: str) -> Path:
+    """A new working folder whose agreement has a contract. `settings` are top-level keys, such as `ledger`."""
     folder.mkdir()
+    top = "".join(f'{key} = "{value}"\n' for key, value in settings.items())
     (folder / "pricing.toml").write_text(top + AGREEMENT.format(judge=judge, url=url))
     outcomes = "1,10" if "llm" in judge else "fail,pass"
     (folder / "probes.csv").write_text(f"model,{outcomes}\nsmall,500,500\nlarge,100,900\n")

@@ -25,7 +25,7 @@ def run(folder: Path) -> Iterator[Figure]:
 
 
 def _priced_per_second(folder: Path, postgres: Postgres, rows: int = 200_000) -> float:
-    agreement(folder, top=f'ledger = "{postgres.new_database()}"\n')
+    agreement(folder, ledger=postgres.new_database())
     command(folder, "import", write_log(folder / "log.csv", rows, last="score"), "--as", "live")
     return rows / command(folder, "work", "--once").seconds
 
@@ -34,8 +34,7 @@ def _judged_per_second(folder: Path, postgres: Postgres, workers: int) -> float:
     with Redis() as redis, Vendor() as judge, ExitStack() as processes:
         judge.script = lambda _: time.sleep(0.5) or Reply(completion('{"reason": "Right.", "score": 10}'))
         database = postgres.new_database()
-        shared = f'ledger = "{database}"\nbroker = "{redis.url}"\n'
-        agreement(folder, judge=f'{{ kind = "llm", base_url = "{judge.url}" }}', top=shared)
+        agreement(folder, judge=f'{{ kind = "llm", base_url = "{judge.url}" }}', ledger=database, broker=redis.url)
         rows = (f"r{n},2026-06-01,Say {n},{n}\n" for n in range(5000))
         (folder / "log.csv").write_text("id,time,prompt,response\n" + "".join(rows))
         command(folder, "import", "log.csv", "--as", "live")
