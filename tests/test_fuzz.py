@@ -21,7 +21,7 @@ from pricing_plugin.judges.ratings import UnreadableError, read_rating
 from pricing_plugin.judges.sandbox.channel import Channel, ChannelError
 from pricing_plugin.judges.sandbox.values import Parcel
 from pricing_plugin.money import from_nanos, plain, to_nanos
-from pricing_plugin.protocols.events import EventSplitter, event_data
+from pricing_plugin.protocols.events import EventBuffer, event_data, split_events
 from pricing_plugin.records import Generation, Response, Source, State
 from pricing_plugin.times import now
 
@@ -57,8 +57,9 @@ EVENTS = documents(
 @given(soup("data: ", "{}", "\n", "\n\n", "\r", "\r\n", ": ping"), CUTS)
 def test_events_do_not_depend_on_how_the_bytes_arrive(text, cuts):
     def split(chunks):
-        splitter = EventSplitter()
-        return [event for chunk in chunks for event in splitter.feed(chunk)] + [splitter.rest()]
+        buffer = EventBuffer()
+        runs = [*map(buffer.feed, chunks), buffer.rest()]
+        return [event for run in runs for event in split_events(run)]
 
     whole = split([text.encode()])
     cut = split(pieces(text.encode(), cuts))

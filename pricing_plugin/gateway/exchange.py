@@ -7,14 +7,14 @@ from typing import Any
 
 from pricing_plugin.files.json_values import loads
 from pricing_plugin.protocols.api import Api, UsageRequest
-from pricing_plugin.protocols.events import EventSplitter, event_data
+from pricing_plugin.protocols.events import EventBuffer, event_data, split_events
 from pricing_plugin.protocols.registry import CLOSING_DATA, CLOSING_TYPES, URGENT_EVENT
 from pricing_plugin.protocols.replies import Reply
 from pricing_plugin.records import CALLER_HUNG_UP, Response, State
 
 MAX_REPLY = 256 * 2**20
 USAGE_WAIT_SECONDS = 5
-_MAX_UNREAD_EVENTS = 128
+_MAX_UNREAD_BYTES = 32 * 2**10
 
 
 class Exchange:
@@ -36,9 +36,9 @@ class Exchange:
         self._submit = submit
         self._api = api
         self._reply = Reply(api)
-        self._splitter = EventSplitter()
+        self._buffer = EventBuffer()
         self._size = 0
-        self._unread_events: list[bytes] = []
+        self._unread_events = bytearray()
         self._held_back = b""
         """The closing event and all that follows it, which wait until the row is committed."""
         self._why_cut_short: str | None = None
@@ -78,21 +78,19 @@ class Exchange:
         self._size += len(chunk)
         if self._size > MAX_REPLY:
             raise ValueError(f"the reply is longer than the limit of {MAX_REPLY // 2**20} MiB")
-        relayed = []
-        for event in self._splitter.feed(chunk):
-            is_shown = self.has_ended or self._accept(event)
-            if self.has_ended:
-                self._held_back += event
-            elif is_shown:
-                relayed.append(event)
-        return b"".join(relayed)
+        events = self._buffer.feed(chunk)
+        # Parsing in batches takes a fraction of the CPU that it does one by one, from a cold
+        # cache. Only an urgent event can be one to hide or to hold back, so the rest can wait.
+        is_batch_full = len(self._unread_events) >= _MAX_UNREAD_BYTES
+        if self.has_ended or is_batch_full or URGENT_EVENT.search(events):
+            return self._read_and_sift(events)
+        self._unread_events += events
+        return events
 
     def ending(self) -> bytes:
         """What is left once the stream has closed or run out. Commit before relaying it."""
-        rest = self._splitter.rest()
-        if self.has_ended or self._accept(rest):
-            return self._held_back + rest
-        return b""
+        last_shown = self._read_and_sift(self._buffer.rest())
+        return last_shown + self._held_back
 
     def came_through_gateway(self, recorded_as: str) -> None:
         self._request = replace(self._request, recorded_as=recorded_as)
@@ -139,22 +137,27 @@ class Exchange:
             error = self._why_cut_short or "The answer was not finished."
         return replace(self._request, generation=reply.generation, state=reply.state, error=error)
 
-    def _accept(self, event: bytes) -> bool:
-        """Read the event, now or later, and say whether the caller is to see it."""
-        # Parsing in batches takes a fraction of the CPU that it does one by one, from a cold
-        # cache. Only an urgent event can be one to hide or to hold back, so the rest can wait.
-        if len(self._unread_events) < _MAX_UNREAD_EVENTS and not URGENT_EVENT.search(event):
-            self._unread_events.append(event)
-            return True
+    def _read_and_sift(self, events: bytes) -> bytes:
+        """Read the events at once, and return those that the caller may see now."""
         self._read_unread_events()
-        value = self._read_event(event)
+        shown = []
+        for event in split_events(events):
+            value = None if self.has_ended else self._read_event(event)
+            if self.has_ended:
+                self._held_back += event
+            elif not self._is_ours(value):
+                shown.append(event)
+        return b"".join(shown)
+
+    def _is_ours(self, value: dict[str, Any] | None) -> bool:
+        """Whether the vendor sent this event only because we asked for usage."""
         if value is None or self.usage_request is None:
-            return True
-        return not self.usage_request.is_extra_event(value)
+            return False
+        return self.usage_request.is_extra_event(value)
 
     def _read_unread_events(self) -> None:
-        events = self._unread_events
-        self._unread_events = []
+        events = split_events(bytes(self._unread_events))
+        self._unread_events.clear()
         for event in events:
             self._read_event(event)
 

@@ -5,48 +5,52 @@ import re
 MAX_EVENT = 32 * 2**20
 
 _LINE_END = rb"(?:\r\n|\n|\r(?!\n))"
-_EVENT_END = re.compile(_LINE_END * 2)
+_EVENT_END = re.compile(b"(%b%b)" % (_LINE_END, _LINE_END))
 _LONGEST_EVENT_END = len(b"\r\n\r\n")
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 
-class EventSplitter:
-    """Joined, all that `feed` and `rest` return is exactly what was fed."""
+class EventBuffer:
+    """Holds back an unfinished event. Joined, all that it returns is exactly what was fed."""
 
     def __init__(self) -> None:
         self._held = bytearray()
 
-    def feed(self, chunk: bytes) -> list[bytes]:
+    def feed(self, chunk: bytes) -> bytes:
         """The events that this chunk completes, each with its blank line."""
         # Nearly every chunk is a run of whole events, which needs neither a copy nor a search.
-        if not self._held and chunk.endswith(b"\n\n") and b"\r" not in chunk:
-            if chunk.find(b"\n\n") == len(chunk) - 2:
-                return [chunk]
-            events = chunk.split(b"\n\n")
-            left_over = events.pop()
-            if not left_over:
-                return [event + b"\n\n" for event in events]
-        return self._feed_any(chunk)
-
-    def rest(self) -> bytes:
-        """A last event that no blank line closed."""
-        rest = bytes(self._held)
-        self._held.clear()
-        return rest
-
-    def _feed_any(self, chunk: bytes) -> list[bytes]:
+        if not self._held and chunk.endswith(b"\n\n"):
+            return chunk
         # An event's end may have begun in the last bytes that are held, but no earlier.
         search_from = max(len(self._held) - _LONGEST_EVENT_END + 1, 0)
         self._held += chunk
-        events = []
-        start = 0
-        for end in _EVENT_END.finditer(self._held, search_from):
-            events.append(bytes(self._held[start : end.end()]))
-            start = end.end()
-        del self._held[:start]
+        ends = [match.end() for match in _EVENT_END.finditer(self._held, search_from)]
+        events = self._take(max(ends, default=0))
         if len(self._held) > MAX_EVENT:
             raise ValueError(f"one event is longer than the limit of {MAX_EVENT // 2**20} MiB")
         return events
+
+    def rest(self) -> bytes:
+        """A last event that no blank line closed."""
+        return self._take(len(self._held))
+
+    def _take(self, length: int) -> bytes:
+        taken = bytes(self._held[:length])
+        del self._held[:length]
+        return taken
+
+
+def split_events(run: bytes) -> list[bytes]:
+    """Each event with its blank line, and last whatever no blank line closed."""
+    if b"\r" in run:
+        *closed, rest = _EVENT_END.split(run)
+        events = [text + end for text, end in zip(closed[::2], closed[1::2], strict=True)]
+    else:  # several times quicker
+        *closed, rest = run.split(b"\n\n")
+        events = [text + b"\n\n" for text in closed]
+    if rest:
+        events.append(rest)
+    return events
 
 
 def event_data(event: bytes) -> bytes:
