@@ -12,6 +12,16 @@ from pricing_plugin.ledger.dialects import insert_or_replace, upsert
 from pricing_plugin.ledger.schema import agreements, judges
 from pricing_plugin.times import from_micros, to_micros
 
+# Built once, since a worker runs them for every batch or every look.
+_IS_NAMED = agreements.c.name == sa.bindparam("named")
+_LOCK = sa.select(agreements.c.name).where(_IS_NAMED).with_for_update(key_share=True)
+_RECALIBRATED_AT = sa.select(agreements.c.recalibrated_at).where(_IS_NAMED)
+_STOP_AWAITING = (
+    agreements.update()
+    .where(_IS_NAMED, agreements.c.awaiting_verdict_since.is_not(None))
+    .values(awaiting_verdict_since=None)
+)
+
 
 def is_registered(db: Transaction, name: str, currency: str) -> bool:
     """Raises if the ledger holds the agreement in another currency."""
@@ -30,8 +40,7 @@ def register(db: Transaction, name: str, currency: str) -> None:
 
 def lock(db: Transaction, name: str) -> None:
     """Take turns with others who score, pay or issue contracts. Recording is not held up."""
-    row = sa.select(agreements.c.name).where(agreements.c.name == name)
-    db.execute(row.with_for_update(key_share=True))
+    db.execute(_LOCK, {"named": name})
 
 
 def try_writing(db: Transaction) -> None:
@@ -41,7 +50,7 @@ def try_writing(db: Transaction) -> None:
 
 
 def recalibrated_at(db: Transaction, name: str) -> datetime | None:
-    micros = db.scalar(sa.select(agreements.c.recalibrated_at).where(agreements.c.name == name))
+    micros = db.scalar(_RECALIBRATED_AT, {"named": name})
     return None if micros is None else from_micros(micros)
 
 
@@ -64,9 +73,7 @@ def start_awaiting_verdict(db: Transaction, name: str, time: datetime) -> None:
 
 
 def stop_awaiting_verdict(db: Transaction, name: str) -> None:
-    has_started = agreements.c.awaiting_verdict_since.is_not(None)
-    update = agreements.update().where(agreements.c.name == name, has_started)
-    db.execute(update.values(awaiting_verdict_since=None))
+    db.execute(_STOP_AWAITING, {"named": name})
 
 
 def register_judge(

@@ -14,6 +14,12 @@ from pricing_plugin.money import from_nanos, to_nanos
 from pricing_plugin.records import IssuedContract, fingerprint
 from pricing_plugin.times import from_micros, to_micros
 
+_IN_ORDER = (
+    sa.select(contracts)
+    .where(contracts.c.agreement == sa.bindparam("agreement"))
+    .order_by(contracts.c.version)
+)
+
 
 def add(db: Transaction, agreement: str, contract: IssuedContract) -> None:
     # The fingerprint is taken from this dict, so its keys are part of the ledger's format.
@@ -111,8 +117,7 @@ def _with_lapses(
 
 
 def _rows(db: Transaction, agreement: str) -> list[dict[str, Any]]:
-    query = sa.select(contracts).where(contracts.c.agreement == agreement)
-    rows = db.execute(query.order_by(contracts.c.version))
+    rows = db.execute(_IN_ORDER, {"agreement": agreement})
     return [dict(row) for row in rows.mappings()]
 
 

@@ -1,7 +1,6 @@
 """Writes in ways that both SQLite and PostgreSQL accept."""
 
-import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -18,19 +17,13 @@ _ROWS_PER_INSERT = 32
 
 def upsert(db: Transaction, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
     """An insert that takes `ON CONFLICT`, which SQLAlchemy offers only for a named database."""
-    if db.dialect.name == "sqlite":
+    return upsert_in(db.dialect.name, table)
+
+
+def upsert_in(dialect: str, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
+    if dialect == "sqlite":
         return sqlite.insert(table)
     return postgresql.insert(table)
-
-
-def is_among(
-    db: Transaction, column: sa.ColumnElement[str], ids: Collection[str]
-) -> sa.ColumnElement[bool]:
-    """As `column.in_(ids)`, but with one parameter. SQLAlchemy is slow to bind hundreds."""
-    if db.dialect.name == "sqlite":
-        listed = sa.func.json_each(json.dumps(list(ids))).table_valued("value")
-        return column.in_(sa.select(listed.c.value))
-    return column.in_(ids)
 
 
 def insert_or_replace(

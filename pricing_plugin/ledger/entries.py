@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from pricing_plugin.ledger import agreements, contracts
 from pricing_plugin.ledger.allowance import charged_shares
 from pricing_plugin.ledger.database import Transaction
-from pricing_plugin.ledger.dialects import is_among
+from pricing_plugin.ledger.for_ids import ForIds
 from pricing_plugin.ledger.samples import UNSCORED, Stratum, mean_nanos, samples
 from pricing_plugin.ledger.schema import IS_OWN_SCORE, NO_CONTRACT, payments, responses, scores
 from pricing_plugin.records import IssuedContract, Source, State, spot_check_id
@@ -176,6 +176,7 @@ _ENTRIES = sa.select(
     payments.c.faults,
     payments.c.edits,
 ).select_from(responses.outerjoin(scores, IS_OWN_SCORE).outerjoin(payments))
+_ENTRIES_BY_ID = ForIds(_ENTRIES, responses.c.id)
 
 # A row is read by position, which is much quicker than by name.
 _SERIES_POSITION = Entry._fields.index("series")
@@ -199,12 +200,12 @@ def entry(db: Transaction, response: str) -> tuple[str, Entry] | None:
 
 def entries_with_ids(db: Transaction, agreement: str, ids: Collection[str]) -> list[Entry]:
     """Some of the agreement's responses, in the order of their requests."""
-    return list(_read(db, agreement, is_among(db, responses.c.id, ids)))
+    return list(_read(db, agreement, responses.c.id.in_(ids)))
 
 
 def as_stored(db: Transaction, ids: Collection[str]) -> list[Entry]:
     """Some responses, without the outcome's name, an estimate, or what the allowance forgives."""
-    rows = db.execute(_ENTRIES.where(is_among(db, responses.c.id, ids))).all()
+    rows = _ENTRIES_BY_ID.run(db, ids).all()
     return [Entry._make((*row, None)) for row in rows]
 
 

@@ -7,7 +7,8 @@ from enum import StrEnum
 import sqlalchemy as sa
 
 from pricing_plugin.ledger.database import Transaction
-from pricing_plugin.ledger.dialects import is_among, upsert
+from pricing_plugin.ledger.dialects import upsert
+from pricing_plugin.ledger.for_ids import ForIds
 from pricing_plugin.ledger.schema import jobs
 from pricing_plugin.times import now, to_micros
 
@@ -24,16 +25,25 @@ class Kind(StrEnum):
     SPOT_CHECK = "spot-check"
 
 
-def _any_due(kind: Kind) -> sa.Exists:
-    return sa.exists().where(
-        jobs.c.agreement == sa.bindparam("agreement"),
-        jobs.c.kind == kind.value,
-        jobs.c.due_at <= sa.bindparam("now"),
-    )
+_IS_DUE = (jobs.c.agreement == sa.bindparam("agreement")) & (jobs.c.due_at <= sa.bindparam("now"))
+_IS_OF_KIND = jobs.c.kind == sa.bindparam("of_kind")
 
+_ANY_DUE_BY_KIND = sa.select(
+    *(sa.exists().where(_IS_DUE, jobs.c.kind == kind.value) for kind in Kind)
+)
+_DUE = (
+    sa.select(jobs.c.response, jobs.c.attempts)
+    .where(_IS_DUE, _IS_OF_KIND)
+    .order_by(jobs.c.due_at)
+    .limit(sa.bindparam("most"))
+)
+_DUE_AND_LOCKED = _DUE.with_for_update(skip_locked=True)
 
-# Built once, since an idle worker does little but ask it.
-_ANY_DUE_BY_KIND = sa.select(*map(_any_due, Kind))
+_UPDATE_OF_KIND = jobs.update().where(_IS_OF_KIND)
+_UPDATE = ForIds(_UPDATE_OF_KIND, jobs.c.response)
+_UPDATE_LEASED = ForIds(_UPDATE_OF_KIND.where(jobs.c.leased), jobs.c.response)
+_COUNT_ATTEMPT = ForIds(_UPDATE_OF_KIND.values(attempts=jobs.c.attempts + 1), jobs.c.response)
+_DELETE = ForIds(jobs.delete().where(_IS_OF_KIND).returning(jobs.c.response), jobs.c.response)
 
 
 def new_job(agreement: str, kind: Kind, response: str) -> dict[str, object]:
@@ -61,15 +71,9 @@ def due(
 
     A job is due again when its lease runs out.
     """
-    query = (
-        sa.select(jobs.c.response, jobs.c.attempts)
-        .where(_in_queue(agreement, kind), jobs.c.due_at <= to_micros(now()))
-        .order_by(jobs.c.due_at)
-        .limit(limit)
-    )
-    if lock:
-        query = query.with_for_update(skip_locked=True)
-    return dict(db.execute(query).all())
+    query = _DUE_AND_LOCKED if lock else _DUE
+    asked = {"agreement": agreement, "of_kind": kind.value, "now": to_micros(now()), "most": limit}
+    return dict(db.execute(query, asked).all())
 
 
 def kinds_due(db: Transaction, agreement: str) -> list[Kind]:
@@ -82,17 +86,16 @@ def lease(
     db: Transaction, kind: Kind, ids: Collection[str], duration: timedelta, *, renew: bool = False
 ) -> None:
     """Keep jobs from other workers for a time. To `renew` extends only those still leased."""
-    update = jobs.update().where(_for_responses(db, kind, ids))
-    if renew:
-        update = update.where(jobs.c.leased)
-    db.execute(update.values(leased=True, due_at=to_micros(now() + duration)))
+    update = _UPDATE_LEASED if renew else _UPDATE
+    update.run(db, ids, of_kind=kind.value, leased=True, due_at=to_micros(now() + duration))
 
 
 def postpone(db: Transaction, kind: Kind, ids: Collection[str], until: datetime | None) -> None:
     """Count an attempt and put the jobs off. With no time, they wait for `wake`."""
+    if not ids:
+        return
     due_at = _NEVER if until is None else to_micros(until)
-    update = jobs.update().where(_for_responses(db, kind, ids))
-    db.execute(update.values(leased=False, due_at=due_at, attempts=jobs.c.attempts + 1))
+    _COUNT_ATTEMPT.run(db, ids, of_kind=kind.value, leased=False, due_at=due_at)
 
 
 def wake(db: Transaction, agreement: str, kind: Kind) -> None:
@@ -105,15 +108,14 @@ def wake(db: Transaction, agreement: str, kind: Kind) -> None:
 def wake_these(db: Transaction, kind: Kind, ids: Collection[str]) -> None:
     """Make the jobs of some responses due at once. A response with no such job gets none."""
     if ids:
-        db.execute(jobs.update().where(_for_responses(db, kind, ids)).values(due_at=_AT_ONCE))
+        _UPDATE.run(db, ids, of_kind=kind.value, due_at=_AT_ONCE)
 
 
 def finish(db: Transaction, kind: Kind, ids: Collection[str]) -> set[str]:
     """Delete jobs, and return the responses whose job this transaction is the first to finish."""
     if not ids:
         return set()
-    delete = jobs.delete().where(_for_responses(db, kind, ids))
-    return set(db.scalars(delete.returning(jobs.c.response)).all())
+    return set(_DELETE.run(db, ids, of_kind=kind.value).scalars().all())
 
 
 def count(db: Transaction, agreement: str, kind: Kind) -> int:
@@ -126,7 +128,8 @@ def any_queued(db: Transaction, agreement: str, kind: Kind) -> bool:
 
 
 def is_queued(db: Transaction, kind: Kind, response: str) -> bool:
-    return bool(db.scalar(sa.select(sa.exists().where(_for_responses(db, kind, [response])))))
+    its_job = sa.exists().where(jobs.c.response == response, jobs.c.kind == kind.value)
+    return bool(db.scalar(sa.select(its_job)))
 
 
 def any_leased(db: Transaction, agreement: str, kinds: Collection[Kind]) -> bool:
@@ -141,7 +144,3 @@ def any_leased(db: Transaction, agreement: str, kinds: Collection[Kind]) -> bool
 
 def _in_queue(agreement: str, kind: Kind) -> sa.ColumnElement[bool]:
     return (jobs.c.agreement == agreement) & (jobs.c.kind == kind.value)
-
-
-def _for_responses(db: Transaction, kind: Kind, ids: Collection[str]) -> sa.ColumnElement[bool]:
-    return is_among(db, jobs.c.response, ids) & (jobs.c.kind == kind.value)

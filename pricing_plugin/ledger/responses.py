@@ -10,7 +10,8 @@ import sqlalchemy as sa
 
 from pricing_plugin.ledger import awaited, days, links, schema
 from pricing_plugin.ledger.database import Transaction
-from pricing_plugin.ledger.dialects import MAX_NAME_LENGTH, insert_rows, is_among, storable, upsert
+from pricing_plugin.ledger.dialects import MAX_NAME_LENGTH, insert_rows, storable, upsert
+from pricing_plugin.ledger.for_ids import ForIds
 from pricing_plugin.ledger.jobs import Kind, new_job
 from pricing_plugin.ledger.schema import jobs, probe_quotas, responses, texts
 from pricing_plugin.records import Prompt, Response, Source, State, Task
@@ -18,6 +19,15 @@ from pricing_plugin.times import day_number, from_micros, now, to_micros
 
 _OPTIONAL_TASK_FIELDS = ("task_id", "reference", "tests", "preamble", "entry_point")
 _LENIENT_JSON = json.JSONEncoder(default=str)
+
+_WITH_TEXT = ForIds(
+    sa.select(*responses.c["id", "judge", "requested_at"], texts.c.task, texts.c.answer)
+    .add_columns(schema.links.c.continues)
+    .select_from(responses.outerjoin(texts))
+    .outerjoin(schema.links, schema.links.c.id == responses.c.id),
+    responses.c.id,
+)
+_UPDATE = ForIds(responses.update(), responses.c.id)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,13 +104,7 @@ def any_live(db: Transaction, agreement: str, vendor_ids: Collection[str] | None
 
 
 def load(db: Transaction, ids: Collection[str]) -> list[StoredResponse]:
-    query = (
-        sa.select(*responses.c["id", "judge", "requested_at"], texts.c.task, texts.c.answer)
-        .add_columns(schema.links.c.continues)
-        .select_from(responses.outerjoin(texts))
-        .outerjoin(schema.links, schema.links.c.id == responses.c.id)
-        .where(is_among(db, responses.c.id, ids))
-    )
+    rows = _WITH_TEXT.run(db, ids).all()
     return [
         StoredResponse(
             response_id,
@@ -110,7 +114,7 @@ def load(db: Transaction, ids: Collection[str]) -> list[StoredResponse]:
             json.loads(answer) if answer else answer,
             bool(continues),
         )
-        for response_id, series, requested_at, task, answer, continues in db.execute(query).all()
+        for response_id, series, requested_at, task, answer, continues in rows
     ]
 
 
@@ -124,7 +128,7 @@ def plain_answers(db: Transaction, ids: Collection[str]) -> dict[str, str]:
 
 def update(db: Transaction, ids: Collection[str], **values: object) -> None:
     if ids:
-        db.execute(responses.update().where(is_among(db, responses.c.id, ids)).values(**values))
+        _UPDATE.run(db, ids, **values)
 
 
 def set_state(db: Transaction, ids: Collection[str], state: State) -> None:

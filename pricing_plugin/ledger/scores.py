@@ -1,19 +1,25 @@
 """Writes judges' verdicts, and keeps the running counts of probes in step with them."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
 
 from pricing_plugin.ledger import days, jobs, payments
 from pricing_plugin.ledger.database import Transaction
-from pricing_plugin.ledger.dialects import add_to_counts, is_among, storable, upsert
+from pricing_plugin.ledger.dialects import add_to_counts, storable, upsert_in
+from pricing_plugin.ledger.for_ids import ForIds
 from pricing_plugin.ledger.jobs import Kind
 from pricing_plugin.ledger.responses import set_state, update
 from pricing_plugin.ledger.schema import probe_counts, responses, scores, texts
 from pricing_plugin.money import to_nanos
 from pricing_plugin.records import SPOT_CHECK_SUFFIX, Source, State, Verdict
 from pricing_plugin.usage import Usage
+
+_IDS = sa.select(responses.c.id)
+_IN_SERIES = ForIds(_IDS.where(responses.c.judge == sa.bindparam("series")), responses.c.id)
+_LIVE = ForIds(_IDS.where(responses.c.source == Source.LIVE.value), responses.c.id)
 
 
 def record(
@@ -28,14 +34,12 @@ def record(
 
     `unreadable` holds the responses that are unscored because of their own answer.
     """
-    still_in_series = sa.select(responses.c.id).where(
-        is_among(db, responses.c.id, verdicts), responses.c.judge == series
-    )
-    finished = jobs.finish(db, Kind.JUDGE, db.scalars(still_in_series).all())
+    still_in_series = _IN_SERIES.run(db, verdicts, series=series).scalars().all()
+    finished = jobs.finish(db, Kind.JUDGE, still_in_series)
     if not finished:
         return
     rows = [_row(each, series, outcomes, verdicts[each], each in unreadable) for each in finished]
-    _store(db, rows)
+    db.execute(_storing(db.dialect.name), rows)
     scored = {response for response in finished if verdicts[response].outcome is not None}
     live = _live_among(db, finished)
     if probes := scored - live:
@@ -120,9 +124,7 @@ def judge_again(db: Transaction, agreement: str, series: str, ids: Sequence[str]
 
 
 def _live_among(db: Transaction, ids: Collection[str]) -> set[str]:
-    is_live = responses.c.source == Source.LIVE.value
-    query = sa.select(responses.c.id).where(is_among(db, responses.c.id, ids), is_live)
-    return set(db.scalars(query).all())
+    return set(_LIVE.run(db, ids).scalars().all())
 
 
 def _wake_those_compared_with(db: Transaction, judged: Collection[str]) -> None:
@@ -131,9 +133,10 @@ def _wake_those_compared_with(db: Transaction, judged: Collection[str]) -> None:
     jobs.wake_these(db, Kind.SETTLE, [each.removesuffix(SPOT_CHECK_SUFFIX) for each in spot_checks])
 
 
-def _store(db: Transaction, rows: list[dict[str, Any]]) -> None:
+@cache
+def _storing(dialect: str) -> sa.Insert:
     """A second try at an unscored response replaces the verdict, and adds to what it cost."""
-    insert = upsert(db, scores)
+    insert = upsert_in(dialect, scores)
     new = insert.excluded
     second_try = {
         "outcome": new.outcome,
@@ -144,7 +147,7 @@ def _store(db: Transaction, rows: list[dict[str, Any]]) -> None:
         "cost": scores.c.cost + new.cost,
     }
     key = ["response", "judge"]
-    db.execute(insert.on_conflict_do_update(index_elements=key, set_=second_try), rows)
+    return insert.on_conflict_do_update(index_elements=key, set_=second_try)
 
 
 def _row(

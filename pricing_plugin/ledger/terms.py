@@ -11,6 +11,11 @@ from pricing_plugin.ledger.database import Transaction
 from pricing_plugin.ledger.schema import agreements, terms
 from pricing_plugin.times import from_micros, to_micros
 
+# Built once, since every running process keeps asking whether the terms were edited.
+_OF_AGREEMENT = terms.c.agreement == sa.bindparam("agreement")
+_EDITS = sa.select(terms).where(_OF_AGREEMENT).order_by(terms.c.number)
+_COUNT = sa.select(sa.func.count()).select_from(terms).where(_OF_AGREEMENT)
+
 
 class Part(StrEnum):
     """The parts of the terms, which are dated by different rules."""
@@ -49,7 +54,6 @@ def add(db: Transaction, agreement: str, edit: Edit) -> None:
 
 def edits(db: Transaction, agreement: str) -> list[Edit]:
     """Oldest first."""
-    query = sa.select(terms).where(terms.c.agreement == agreement).order_by(terms.c.number)
     return [
         Edit(
             row.number,
@@ -58,13 +62,12 @@ def edits(db: Transaction, agreement: str) -> list[Edit]:
             from_micros(row.effective_from),
             row.terms,
         )
-        for row in db.execute(query)
+        for row in db.execute(_EDITS, {"agreement": agreement})
     ]
 
 
 def count(db: Transaction, agreement: str) -> int:
-    query = sa.select(sa.func.count()).select_from(terms).where(terms.c.agreement == agreement)
-    return db.scalar(query) or 0
+    return db.scalar(_COUNT, {"agreement": agreement}) or 0
 
 
 def priced_edits(db: Transaction, agreement: str) -> int:

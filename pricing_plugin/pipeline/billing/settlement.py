@@ -73,7 +73,9 @@ def settle_batch(db: Transaction, agreement: Agreement, batch: Sequence[Entry]) 
     jobs.finish(db, Kind.SETTLE, never_paid)
     pay_by_outcome(db, agreement.name, due[Basis.OUTCOME])
     _pay_at_par(db, agreement, due[Basis.PAR])
-    todays_series = agreement.terms_at(time).series
+    if not without_contract:
+        return
+    todays_series = agreement.read_terms().at(time).series
     if todays_series and contract_at(issued, todays_series, time):
         _move_to_series(db, agreement.name, todays_series, without_contract)
     else:  # they wait until a contract is issued
@@ -96,6 +98,8 @@ def _is_never_paid(response: Entry) -> bool:
 
 def _pay_metered(db: Transaction, agreement: Agreement, due: Sequence[Entry]) -> None:
     """One whose usage or price is unknown waits."""
+    if not due:
+        return
     rates = RateCard(agreement)
     payable = []
     waiting = []
@@ -120,6 +124,8 @@ def _pay_at_par(
     db: Transaction, agreement: Agreement, due: Sequence[tuple[Entry, IssuedContract]]
 ) -> None:
     """A response waits while its spot check or its agreed price is missing."""
+    if not due:
+        return
     rates = RateCard(agreement)
     spot_checks = entries.spot_checks_of(db, [response for response, _ in due])
     payable = []

@@ -21,13 +21,15 @@ from pricing_plugin.pipeline.workspace import Agreement
 
 _SHORTEST_PAUSE_SECONDS = 1
 _LONGEST_PAUSE_SECONDS = 60
-_LOOK_SECONDS = 1
-_SCHEDULE_SECONDS = 1
+_LOOK_SECONDS = 2
 NOTIFY_SECONDS = 5
 _LARGE_BATCH = 250
 """After so many jobs, more are probably waiting, so the runner goes on at once."""
+_NEXT_KIND = {Kind.SPOT_CHECK: Kind.JUDGE, Kind.JUDGE: Kind.SETTLE}
+"""A finished job of one kind leaves a job of the next, which need not wait for a look."""
 
 _Step = Callable[[], None]
+_Alarms = Mapping[Kind, threading.Event]
 
 logger = logging.getLogger(__name__)
 
@@ -81,15 +83,14 @@ class Worker:
             schedule.close()
 
     def _add_threads(self, agreement: Agreement) -> None:
-        alarms = {}
+        alarms = {kind: threading.Event() for kind in Kind}
         for kind, runner in job_runners(agreement, self._stop).items():
-            alarms[kind] = threading.Event()
-            self._add_thread(agreement, partial(self._run_when_woken, runner, alarms[kind]), 0)
+            self._add_thread(agreement, partial(self._run_when_woken, kind, runner, alarms), 0)
         self._alarms.extend(alarms.values())
         self._add_thread(agreement, partial(_wake_runners, agreement, alarms), _LOOK_SECONDS)
         schedule = Schedule(agreement)
         self._schedules.append(schedule)
-        self._add_thread(agreement, schedule, _SCHEDULE_SECONDS)
+        self._add_thread(agreement, schedule, _LOOK_SECONDS)
 
     def _add_notifier(self, agreement: Agreement, notify_env: str) -> None:
         from pricing_plugin.pipeline.notifications.notifier import Notifier  # it imports numpy
@@ -100,12 +101,14 @@ class Worker:
         repeat = partial(self._repeat, agreement, step, interval)
         self._threads.append(threading.Thread(target=repeat, name="pricing-worker", daemon=True))
 
-    def _run_when_woken(self, runner: JobRunner, alarm: threading.Event) -> None:
-        alarm.wait()
-        alarm.clear()
+    def _run_when_woken(self, kind: Kind, runner: JobRunner, alarms: _Alarms) -> None:
+        alarms[kind].wait()
+        alarms[kind].clear()
         last_batch = 0
         while not self._stop.is_set():
             batch = runner()
+            if batch and kind in _NEXT_KIND:
+                alarms[_NEXT_KIND[kind]].set()
             # Batches grow while a runner finds its pace. A small one that has not is the last.
             if batch <= last_batch and batch < _LARGE_BATCH:
                 return
@@ -123,7 +126,7 @@ class Worker:
                 pause = min(max(2 * pause, _SHORTEST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)
 
 
-def _wake_runners(agreement: Agreement, alarms: Mapping[Kind, threading.Event]) -> None:
+def _wake_runners(agreement: Agreement, alarms: _Alarms) -> None:
     with agreement.ledger.read() as db:
         kinds = jobs.kinds_due(db, agreement.name)
     for kind in kinds:
