@@ -26,6 +26,8 @@ class Ledger:
         self._engine = engines.create(url, lock_wait)
         self._lock_wait = engines.sqlite_lock_wait(lock_wait)
         self._writer_lock = threading.Lock()
+        self._idle_writers: list[sa.Connection] = []
+        """At most one. It is a list because `pop` hands a connection to one thread only."""
         self.is_sqlite = self._engine.dialect.name == "sqlite"
         self.name = engines.display_name(self._engine)
         if as_it_is:
@@ -51,7 +53,7 @@ class Ledger:
     @contextmanager
     def write(self, connection: sa.Connection | None = None) -> Iterator[Transaction]:
         """All or nothing, and on disk when the block ends."""
-        borrowed = nullcontext(connection) if connection else self.connect("write")
+        borrowed = nullcontext(connection) if connection else self._connect_to_write()
         with self._turn_to_write(), borrowed as db, db.begin():
             if self.is_sqlite:
                 # Under contention a plain BEGIN fails at its first write, instead of waiting.
@@ -59,11 +61,14 @@ class Ledger:
             yield db
 
     def close(self) -> None:
+        if connection := self._take_idle_writer():
+            connection.close()
         self._engine.dispose()
 
     def forget_connections(self) -> None:
         """For the child of a fork, whose connections are its parent's."""
         self._engine.dispose(close=False)
+        self._idle_writers = []
         self._writer_lock = threading.Lock()
 
     def __enter__(self) -> Self:
@@ -78,10 +83,36 @@ class Ledger:
 
         A database's error inside the block becomes "Cannot `verb` the ledger".
         """
+        with self._errors_worded(verb), self._engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def _connect_to_write(self) -> Iterator[sa.Connection]:
+        """SQLite's one writer keeps its connection: the pool would add a sixth to a small write."""
+        if not self.is_sqlite:
+            with self.connect("write") as connection:
+                yield connection
+            return
+        with self._errors_worded("write"):
+            connection = self._take_idle_writer() or self._engine.connect()
+            try:
+                yield connection
+            except BaseException:
+                connection.close()
+                raise
+            self._idle_writers.append(connection)
+
+    def _take_idle_writer(self) -> sa.Connection | None:
+        try:
+            return self._idle_writers.pop()
+        except IndexError:
+            return None
+
+    @contextmanager
+    def _errors_worded(self, verb: str) -> Iterator[None]:
         driver_error = self._engine.dialect.loaded_dbapi.Error
         try:
-            with self._engine.connect() as connection:
-                yield connection
+            yield
         except (sa.exc.DBAPIError, sa.exc.TimeoutError, driver_error) as error:
             original = getattr(error, "orig", error)
             cause = str(original).strip().splitlines()[0]

@@ -8,6 +8,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from pricing_plugin.config import load_config
+from pricing_plugin.errors import LedgerError
 from pricing_plugin.ledger import Ledger
 from pricing_plugin.ledger.schema import metadata
 from tests.support.project import COMMAND
@@ -53,6 +54,21 @@ def test_only_its_owner_can_read_the_ledger(project):
         modes = {path.name: path.stat().st_mode & 0o777 for path in files}
     assert modes == {"pricing.db": 0o600, "pricing.db-wal": 0o600, "pricing.db-shm": 0o600}
     assert project.sql("PRAGMA journal_mode") == [("wal",)]
+
+
+def test_a_failed_write_leaves_nothing_behind_for_the_next_and_closing_leaves_no_log(project):
+    def write(*names):
+        with ledger.write() as db:
+            for name in names:
+                db.execute(metadata.tables["agreements"].insert().values(name=name, currency="USD"))
+
+    with Ledger(load_config().ledger) as ledger:
+        write("first")
+        with pytest.raises(LedgerError, match="UNIQUE"):
+            write("lost", "first")
+        write("second")
+    assert [path.name for path in project.folder.glob("pricing.db*")] == ["pricing.db"]
+    assert project.sql("SELECT name FROM agreements ORDER BY name") == [("first",), ("second",)]
 
 
 def test_a_password_in_the_url_stays_out_of_errors(project):
