@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from pricing_plugin.config import load_config
+from pricing_plugin.pipeline.billing.settlement import settle
 from pricing_plugin.pipeline.workspace import Workspace
 from pricing_plugin.times import Period, now
 from tests.support.project import call, question
@@ -132,6 +133,19 @@ def test_a_new_judge_and_its_first_contract_wait_for_the_notice(project):
     assert new["effective_from"] >= (before + WEEK).isoformat()
     assert terms_at(project, before + WEEK).series == old["judge"]
     assert terms_at(project, now() + WEEK).series == new["judge"]
+
+
+def test_a_worker_that_has_not_seen_a_new_judge_moves_nothing_back_to_the_old(project, monkeypatch):
+    monkeypatch.setattr("pricing_plugin.pipeline.workspace.agreement.REFRESH_SECONDS", 3600)
+    old = project.contract()
+    with opened(project) as workspace:
+        outdated = workspace.agreement()
+        project.configure(judge=NUMBER)
+        project.traffic([1])
+        project.run("work", "--once")
+        project.sql("UPDATE jobs SET due_at = 0")
+        assert settle(outdated) == 1
+    assert (old["judge"],) not in project.sql("SELECT judge FROM responses WHERE source = 'live'")
 
 
 def test_undoing_an_edit_withdraws_it_during_its_notice(project):
