@@ -1,6 +1,5 @@
 """`serve`: runs the gateway until it is stopped."""
 
-import gc
 import signal
 from contextlib import suppress
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import typer
 
 from pricing_plugin.cli import options
+from pricing_plugin.cli.garbage import tune_for_serving
 from pricing_plugin.cli.terminal import print_notice
 
 
@@ -28,7 +28,7 @@ def serve(
 
     loaded_config = load_config(options.chosen_config(context, config))
     gateway = server.gateway_for(loaded_config, host, worker=worker)
-    gc.freeze()  # or each full collection would stall every caller to walk the imported modules
+    tune_for_serving()
     # On a signal, uvicorn shuts down in good order, then raises it again for the earlier handler.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with server.listen(host, port) as listener, suppress(KeyboardInterrupt):
