@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from pricing_plugin.errors import InputError
 from pricing_plugin.files.bills.reader import open_bill
+from pricing_plugin.files.json_values import dumps, loads
 from pricing_plugin.files.logs import reader as logs
 from pricing_plugin.files.scores.options import ScoreOptions
 from pricing_plugin.files.scores.reader import read_scores
@@ -21,9 +22,11 @@ from pricing_plugin.judges.ratings import UnreadableError, read_rating
 from pricing_plugin.judges.sandbox.channel import Channel, ChannelError
 from pricing_plugin.judges.sandbox.values import Parcel
 from pricing_plugin.money import from_nanos, plain, to_nanos
+from pricing_plugin.protocols import chat
 from pricing_plugin.protocols.events import EventBuffer, event_data, split_events
 from pricing_plugin.records import Generation, Response, Source, State
 from pricing_plugin.times import now
+from tests.support.vendor import DONE, USAGE, delta, event
 
 
 def soup(*words):
@@ -78,6 +81,37 @@ def test_any_stream_is_relayed_whole_and_recorded_once(events, cuts):
     assert [
         each.state in (State.PENDING, State.INTERRUPTED, State.FAILED) for each in recorded
     ] == [True]
+
+
+@given(st.sampled_from([0, 1, 400]), st.sampled_from([b"\n", b"\r\n", b"\r"]), CUTS, st.booleans())
+def test_however_a_stream_is_cut_our_usage_is_hidden_and_its_end_held_back(
+    words, line_end, cuts, by_event
+):
+    def with_line_end(events):
+        return [each.replace(b"\n", line_end) for each in events]
+
+    answer = with_line_end([*[delta("word ")] * words, delta("end", "stop")])
+    usage, done = with_line_end([event(usage=USAGE), DONE])
+    runs = [*answer, usage, done] if by_event else [b"".join([*answer, usage, done])]
+    recorded = []
+    exchange = Exchange(
+        Response("id", Source.LIVE, now(), "large", Generation("")), recorded.append
+    )
+    exchange.usage_request = chat.ask_for_usage({})
+    relayed = b"".join(exchange.feed(piece) for run in runs for piece in pieces(run, cuts))
+    # A cut between the last "\r" and its "\n" may leave that "\n" to the next event.
+    assert relayed.strip() == b"".join(answer).strip()
+    assert exchange.ending().strip() == done.strip()
+    exchange.commit()
+    assert recorded[0].generation.text == "word " * words + "end"
+    assert recorded[0].generation.usage.output_tokens == USAGE["completion_tokens"]
+
+
+@given(documents("model messages é \ud83d \0 \u2028"), st.integers(-(10**40), 10**40))
+def test_a_request_means_the_same_once_it_is_written_back(document, number):
+    sent = json.dumps([document, number])
+    written_back = dumps(loads(sent.encode()))
+    assert json.dumps(json.loads(written_back.decode())) == sent
 
 
 REPLIES = soup(

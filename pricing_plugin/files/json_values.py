@@ -1,11 +1,11 @@
-"""Parses JSON with a limit on nesting and, where asked, with exact numbers."""
+"""Parses JSON, with a limit on nesting and where asked with exact numbers, and writes it back."""
 
 import ast
 import json
 from decimal import Decimal
 from typing import Any
 
-from pydantic_core import from_json
+from pydantic_core import PydanticSerializationError, from_json, to_json
 
 MAX_NESTING = 64
 _LONGEST_PYTHON_TEXT = 100_000
@@ -38,6 +38,14 @@ def loads(text: str | bytes, *, exact: bool = False) -> Any:
     if _may_be_too_deep(text):
         _check_nesting(value)
     return value
+
+
+def dumps(value: object) -> bytes:
+    """What `loads` gave, as compact JSON in UTF-8."""
+    try:
+        return to_json(value)  # several times quicker
+    except (PydanticSerializationError, UnicodeEncodeError):  # half a surrogate pair
+        return json.dumps(value, separators=(",", ":")).encode()
 
 
 def held_value(cell: Any) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 from pricing_plugin.files.json_values import loads
 from pricing_plugin.protocols.api import Api, UsageRequest
 from pricing_plugin.protocols.events import EventBuffer, event_data, split_events
-from pricing_plugin.protocols.registry import CLOSING_DATA, CLOSING_TYPES, URGENT_EVENT
+from pricing_plugin.protocols.registry import CLOSING_DATA, CLOSING_TYPES, has_urgent_event
 from pricing_plugin.protocols.replies import Reply
 from pricing_plugin.records import CALLER_HUNG_UP, Response, State
 
@@ -82,7 +82,7 @@ class Exchange:
         # Parsing in batches takes a fraction of the CPU that it does one by one, from a cold
         # cache. Only an urgent event can be one to hide or to hold back, so the rest can wait.
         is_batch_full = len(self._unread_events) >= _MAX_UNREAD_BYTES
-        if self.has_ended or is_batch_full or URGENT_EVENT.search(events):
+        if self.has_ended or is_batch_full or has_urgent_event(events):
             return self._read_and_sift(events)
         self._unread_events += events
         return events
@@ -122,8 +122,11 @@ class Exchange:
     def commit(self) -> Future[None]:
         """Record the reply as far as it came. Only the first call does."""
         if self._committed is None:
-            self._committed = self._submit(self._as_row())
+            self._committed = self._record(self._as_row())
         return self._committed
+
+    def _record(self, row: Response) -> Future[None]:
+        return self._submit(row)
 
     def _as_row(self) -> Response:
         reply = self.reply

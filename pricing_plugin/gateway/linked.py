@@ -41,11 +41,10 @@ class LinkedExchange(HeardExchange):
         self,
         request: Response,
         body: JsonObject,
-        record: Submit,
+        submit: Submit,
         complete: Callable[[Fetched], Future[None]],
     ) -> None:
-        super().__init__(request, self._end)
-        self._record = record
+        super().__init__(request, submit)
         self._complete = complete
         self._is_background = body.get("background") is True
         self._is_stored = body.get("store") is not False or self._is_background
@@ -61,17 +60,17 @@ class LinkedExchange(HeardExchange):
         if is_ours_to_record and self._early_write is None and not self.has_ended:
             self._read_unread_events()
             if self.heard.ids:
-                self._early_write = self._record(self._as_awaited(self._request))
+                self._early_write = self._submit(self._as_awaited(self._request))
         return relayed
 
-    def _end(self, row: Response) -> Future[None]:
+    def _record(self, row: Response) -> Future[None]:
         if self._early_write is not None and not _has_failed(self._early_write):
             return self._complete(Fetched(next(iter(self.heard.ids)), row, self.heard))
         if self._is_background and self.heard.ids and row.state is State.INTERRUPTED:
-            return self._record(self._as_awaited(row))
+            return self._submit(self._as_awaited(row))
         if self._is_stored or self._link.continues:
             row = replace(row, link=answered_link(self._link, self.heard, row))
-        return self._record(row)
+        return self._submit(row)
 
     def _as_awaited(self, row: Response) -> Response:
         generation = Generation("", vendor_id=next(iter(self.heard.ids)))

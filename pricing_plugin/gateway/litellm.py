@@ -4,7 +4,6 @@ In LiteLLM's config: `callbacks: [pricing_plugin.gateway.litellm.callback]`.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -54,7 +53,7 @@ class PricingCallback(CustomLogger):  # type: ignore[misc]
 
         note = None
         if api_of_litellm_call(call_type):
-            given = asdict(replace(pricing, agreement=named))
+            given = pricing._replace(agreement=named)._asdict()
             note = {"pricing": given, "call_type": call_type, "model": data.get("model")}
         metadata_key = "litellm_metadata" if "litellm_metadata" in data else "metadata"
         data.setdefault(metadata_key, {})[_NOTE_KEY] = note

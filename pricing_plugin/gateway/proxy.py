@@ -2,7 +2,6 @@
 
 import asyncio
 import re
-from contextlib import suppress
 from urllib.parse import quote
 
 import aiohttp
@@ -12,6 +11,7 @@ from starlette.types import Message, Receive, Scope, Send
 from pricing_plugin import own_calls
 from pricing_plugin.errors import InputError
 from pricing_plugin.gateway.exchange import MAX_REPLY, Exchange
+from pricing_plugin.gateway.gathering import Gathering
 from pricing_plugin.gateway.hang_up import CallerWatch, until_hang_up
 from pricing_plugin.gateway.read_timer import time_only_silence
 from pricing_plugin.gateway.recorder import AGREEMENT_HEADER, ID_HEADER, Outgoing, Recorder
@@ -29,6 +29,7 @@ class Proxy:
         """How many requests passed through under no agreement."""
         self.upstreams = Upstreams(recorder.workspace.config)
         self._recorder = recorder
+        self._gathering = Gathering()
         self._max_body = recorder.workspace.config.gateway.max_body_mib * 2**20
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -47,7 +48,7 @@ class Proxy:
             content_type = headers.get(b"content-type", b"").decode("latin-1")
             outgoing = self._recorder.prepare(scope["method"], path, content_type, body, named)
             await self._check_can_serve(outgoing)
-            await _let_others_catch_up()
+            await self._let_others_catch_up()
             await self._forward(scope, path, outgoing, receive, send)
         except InputError as error:
             await as_response(Refusal.invalid_request(error))(scope, receive, send)
@@ -87,6 +88,15 @@ class Proxy:
             self._recorder.discard(outgoing)
             raise
 
+    async def _let_others_catch_up(self) -> None:
+        """Let the other requests that are ready be prepared, before this one is sent.
+
+        A request's whole path is too long for the processor's caches. Doing one step for many
+        requests, and then the next, serves about a tenth more of them a second.
+        """
+        if self._recorder.calls_under_way > 1:
+            await asyncio.sleep(0)
+
     async def _forward(
         self, scope: Scope, path: str, outgoing: Outgoing, receive: Receive, send: Send
     ) -> None:
@@ -104,7 +114,7 @@ class Proxy:
                 start = _response_start(reply, exchange)
                 if exchange and body is not None:
                     exchange.read_body(reply.status, body)
-                    await self._recorder.await_write(exchange.commit())
+                    await self._commit(exchange)
                     start["headers"].append((b"content-length", b"%d" % len(body)))
                     await send(start)
                     await send({"type": "http.response.body", "body": body})
@@ -117,6 +127,14 @@ class Proxy:
             # Whatever cut the relay short, the vendor was asked.
             if exchange:
                 exchange.commit()
+
+    async def _commit(self, exchange: Exchange) -> None:
+        """Return once the reply is on disk. Raises `Refusal` if it must be and is not."""
+        if self._recorder.calls_under_way > 1:
+            write = await self._gathering.commit(exchange)
+        else:
+            write = exchange.commit()
+        await self._recorder.await_write(write)
 
     async def _record_undelivered(
         self, reply: aiohttp.ClientResponse, body: bytes | None, exchange: Exchange
@@ -141,7 +159,6 @@ class Proxy:
             if exchange is None or outgoing.is_stream(reply.status, reply.content_type):
                 return reply, None
             body = await _read_reply(reply)
-            await _let_others_catch_up()
         except _VENDOR_FAULTS as error:
             raise await self._recorded(_vendor_unavailable(error), exchange) from None
         if second_try := outgoing.second_try(reply.status, body):
@@ -170,7 +187,7 @@ class Proxy:
                         break
                     await _send_chunk(send, exchange.feed(chunk))
                 ending = exchange.ending()
-                await self._recorder.await_write(exchange.commit())
+                await self._commit(exchange)
                 await _send_chunk(send, ending)
             while chunk := await reply.content.readany():
                 await _send_chunk(send, chunk)
@@ -186,15 +203,6 @@ class Proxy:
 
 def as_response(refusal: Refusal) -> Response:
     return Response(refusal.body, refusal.status, refusal.headers)
-
-
-async def _let_others_catch_up() -> None:
-    """Let the other requests that are ready do the step that this one has just done.
-
-    A request's whole path is too long for the processor's caches. Doing one step for many
-    requests, and then the next, serves about a tenth more of them a second.
-    """
-    await asyncio.sleep(0)
 
 
 def _vendor_path(scope: Scope) -> str:
@@ -238,9 +246,11 @@ def _response_start(reply: aiohttp.ClientResponse, exchange: Exchange | None) ->
 async def _send_chunk(send: Send, chunk: bytes, *, more: bool = True) -> None:
     if more and not chunk:
         return
-    # Some servers raise once the caller has gone. `until_hang_up` deals with that case.
-    with suppress(OSError):
+    try:
         await send({"type": "http.response.body", "body": chunk, "more_body": more})
+    except OSError:
+        # Some servers raise once the caller has gone. `until_hang_up` deals with that case.
+        return
 
 
 async def _send_nowhere(_: Message) -> None:

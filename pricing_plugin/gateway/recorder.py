@@ -2,19 +2,18 @@
 
 import asyncio
 import atexit
-import json
 import os
 import random
 import threading
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from pricing_plugin.config import Config
 from pricing_plugin.errors import InputError, LedgerError
-from pricing_plugin.files.json_values import loads
+from pricing_plugin.files.json_values import dumps, loads
 from pricing_plugin.gateway import choice
 from pricing_plugin.gateway.exchange import Exchange
 from pricing_plugin.gateway.follow_ups import FollowUps
@@ -53,15 +52,14 @@ ID_HEADER = "x-pricing-id"
 AGREEMENT_HEADER = "x-pricing-agreement"
 
 _LOCK_WAIT_SECONDS = 10
-_COMPACT_JSON = json.JSONEncoder(separators=(",", ":"))
+_NO_ANSWER = Generation("")
 # A vendor that could predict the draws would know which answers are judged.
 _SYSTEM_RANDOM = random.SystemRandom()
 _SHARED_RECORDERS: dict[str, "Recorder"] = {}
 _SHARED_RECORDERS_LOCK = threading.Lock()
 
 
-@dataclass(frozen=True)
-class Outgoing:
+class Outgoing(NamedTuple):
     """A request on its way to the vendor."""
 
     body: bytes
@@ -88,7 +86,7 @@ class Outgoing:
         if usage_request is None or not usage_request.is_rejection(status, reply):
             return None
         self.exchange.usage_request = None
-        return replace(self, body=self.without_usage, without_usage=None)
+        return self._replace(body=self.without_usage, without_usage=None)
 
 
 class Recorder:
@@ -102,6 +100,11 @@ class Recorder:
         self._open_exchanges: dict[str, tuple[int, Exchange]] = {}
         """By id, each with the process that opened it: a forked child must not record it too."""
         atexit.register(self.close)
+
+    @property
+    def calls_under_way(self) -> int:
+        """How many priced calls have begun and are not yet handed to the writer."""
+        return len(self._open_exchanges)
 
     def start_worker(self) -> None:
         """Does nothing where there is a broker: the work is then Celery's."""
@@ -130,7 +133,7 @@ class Recorder:
         has_pricing = "pricing" in request
         pricing = Pricing.of(request.pop("pricing", None))
         if has_pricing:
-            body = _encode(request)
+            body = dumps(request)
         time = now()
         model = choice.requested_model(self._agreements, request.get("model"), path, time)
         agreement, is_metered = self._choose(model, pricing.agreement or named, time, url)
@@ -147,7 +150,7 @@ class Recorder:
         exchange.usage_request = api.ask_for_usage(request)
         if exchange.usage_request is None:
             return Outgoing(body, agreement, exchange, streamed=True)
-        with_usage = _encode(exchange.usage_request.body)
+        with_usage = dumps(exchange.usage_request.body)
         return Outgoing(with_usage, agreement, exchange, streamed=True, without_usage=body)
 
     def choose_agreement(self, model: Any, named: str | None) -> Agreement | None:
@@ -206,10 +209,9 @@ class Recorder:
 
     async def await_write(self, write: Future[None]) -> None:
         """As `wait_for_write`, without blocking the event loop."""
-        try:
-            await asyncio.wrap_future(write)
-        except LedgerError:
-            self._refuse_if_required()
+        if not write.done():
+            await await_write_ignoring_failure(write)
+        self.wait_for_write(write)
 
     def discard(self, outgoing: Outgoing) -> None:
         """Forget a request that was refused before the vendor saw it."""
@@ -251,8 +253,9 @@ def shared_recorder(config: Config) -> Recorder:
 
 
 async def await_write_ignoring_failure(write: Future[None]) -> None:
-    """For where no caller is left to refuse. The writer logs the failure."""
-    await asyncio.gather(asyncio.wrap_future(write), return_exceptions=True)
+    """The writer logs a failure, and the future still holds it."""
+    with suppress(LedgerError):
+        await asyncio.wrap_future(write)
 
 
 def _unanswered_row(
@@ -271,7 +274,7 @@ def _unanswered_row(
         Source.LIVE,
         time,
         model if isinstance(model, str) else None,
-        Generation(""),
+        _NO_ANSWER,
         pricing.task(prompt),
         State.PENDING,
         may_be_at_par=terms.may_be_at_par,
@@ -296,7 +299,3 @@ def _parse_request(body: bytes, content_type: str, *, is_priced: bool) -> dict[s
     if is_priced:
         raise InputError("The request body must be a JSON object.")
     return None
-
-
-def _encode(value: object) -> bytes:
-    return _COMPACT_JSON.encode(value).encode()

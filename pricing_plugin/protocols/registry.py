@@ -12,7 +12,16 @@ APIS: tuple[Api, ...] = (chat, responses, messages, embeddings)
 # A vendor may answer in another API than the one that it was asked in, so these cover all.
 CLOSING_DATA = tuple(data for api in APIS for data in api.CLOSING_DATA)
 CLOSING_TYPES = tuple(kind for api in APIS for kind in api.CLOSING_TYPES)
-URGENT_EVENT = re.compile(b"|".join(pattern for api in APIS for pattern in api.URGENT_EVENTS))
+# Each begins with plain text, which makes them three times quicker apart than joined by "|".
+_URGENT_EVENTS = tuple(re.compile(pattern) for api in APIS for pattern in api.URGENT_EVENTS)
+
+
+def has_urgent_event(events: bytes) -> bool:
+    """Whether one of these raw events may end a stream, or be one that only we asked for."""
+    for pattern in _URGENT_EVENTS:  # noqa: SIM110 (a generator would double its time)
+        if pattern.search(events):
+            return True
+    return False
 
 
 def api_of_route(method: str, path: str) -> Api | None:

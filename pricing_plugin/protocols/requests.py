@@ -1,7 +1,6 @@
 """The `pricing` object, which a caller may add to a request in any API."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from pricing_plugin.errors import InputError, suggestion
 from pricing_plugin.examples import are_examples, as_tests, read_examples
@@ -9,8 +8,7 @@ from pricing_plugin.records import Prompt, Task
 from pricing_plugin.references import Reference, reference_of
 
 
-@dataclass(frozen=True)
-class Pricing:
+class Pricing(NamedTuple):
     """The vendor never sees it."""
 
     agreement: str | None = None
@@ -30,7 +28,7 @@ class Pricing:
         return Task(prompt, self.task_id, self.reference, self.tests)
 
 
-_KEYS = [field.name for field in fields(Pricing)]
+_KEYS = Pricing._fields
 
 
 def _read_field(key: str, value: Any) -> Any:

@@ -1,11 +1,14 @@
 """A conversation that the vendor holds is judged whole, and a background response is paid once."""
 
 import json
-from contextlib import contextmanager
+import weakref
+from contextlib import closing, contextmanager
 
 import pytest
 
 from pricing_plugin import wrap
+from pricing_plugin.config import load_config
+from pricing_plugin.gateway.recorder import Recorder
 from pricing_plugin.records import CALLER_HUNG_UP, NOT_FETCHED
 from tests.support.par import PRICE, agree_at_par, money
 from tests.support.project import call, client_of
@@ -201,3 +204,15 @@ def test_a_fetch_that_fails_or_is_of_an_unknown_response_records_nothing(project
     assert fetched.json["id"] == "resp_2"
     assert "x-pricing-id" not in fetched.headers
     assert worked(project, "state", "error") == [("interrupted", NOT_FETCHED)]
+
+
+def test_a_finished_call_frees_its_request_without_the_garbage_collector(project):
+    request = json.dumps({"model": "large", "input": "Say 1"}).encode()
+    with closing(Recorder(load_config(project.config))) as recorder:
+        exchange = recorder.prepare(
+            "POST", "/responses", "application/json", request, None
+        ).exchange
+        exchange.commit().result()
+        still_held = weakref.ref(exchange)
+        del exchange
+        assert still_held() is None

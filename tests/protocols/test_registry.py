@@ -43,7 +43,7 @@ def test_every_api_module_is_listed():
 def test_a_closing_event_is_urgent_so_that_it_waits_for_the_commit(api):
     typed = [json.dumps({"type": kind}).encode() for kind in api.CLOSING_TYPES]
     for data in (*api.CLOSING_DATA, *typed):
-        assert registry.URGENT_EVENT.search(b"data: %b\n\n" % data), data
+        assert registry.has_urgent_event(b"data: %b\n\n" % data), data
 
 
 @pytest.mark.parametrize("api", registry.APIS, ids=lambda api: api.__name__)
