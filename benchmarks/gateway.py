@@ -18,7 +18,7 @@ from benchmarks.measure import PROGRAM, Figure, agreement, running
 from tests.support import litellm
 from tests.support.servers import Postgres, accepts, free_port, wait_for
 
-ROUNDS = 3
+ROUNDS = 7
 TURN_SECONDS = 3
 LABELS = ("requests a second", "added latency, ms", "CPU per stream, ms", "memory, MiB")
 TARGETS = ({"least": 25}, {"most": 0.1}, {"most": 0.1}, {"most": 0.4})
