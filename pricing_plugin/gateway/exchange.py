@@ -15,6 +15,7 @@ from pricing_plugin.records import CALLER_HUNG_UP, Response, State
 MAX_REPLY = 256 * 2**20
 USAGE_WAIT_SECONDS = 5
 _MAX_UNREAD_BYTES = 32 * 2**10
+_NOT_FINISHED = "The answer was not finished."
 
 
 class Exchange:
@@ -102,6 +103,10 @@ class Exchange:
         """Keep the first reason given. An answer that was complete by then is still priced."""
         self._why_cut_short = self._why_cut_short or reason
 
+    def vendor_has_finished(self) -> None:
+        """If the answer is incomplete, nothing that happens from now on is the reason."""
+        self.cut_short(_NOT_FINISHED)
+
     def caller_hung_up(self) -> None:
         self.cut_short(CALLER_HUNG_UP)
 
@@ -137,7 +142,7 @@ class Exchange:
             )
         error = reply.error or None
         if error is None and not reply.is_finished:
-            error = self._why_cut_short or "The answer was not finished."
+            error = self._why_cut_short or _NOT_FINISHED
         return replace(self._request, generation=reply.generation, state=reply.state, error=error)
 
     def _read_and_sift(self, events: bytes) -> bytes:

@@ -24,6 +24,7 @@ class Gathering:
 
     async def commit(self, exchange: Exchange) -> Future[None]:
         """As `exchange.commit()`, but together with others. The write has usually ended by then."""
+        exchange.vendor_has_finished()
         group = self._latest
         if group is None or not group.can_be_joined:
             group = _Group()

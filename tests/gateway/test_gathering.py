@@ -11,6 +11,7 @@ from pricing_plugin.gateway.exchange import Exchange
 from pricing_plugin.gateway.gathering import Gathering
 from pricing_plugin.records import Generation, Response, Source
 from pricing_plugin.times import now
+from tests.support.vendor import delta
 
 
 @pytest.fixture(autouse=True)
@@ -69,6 +70,22 @@ def test_each_caller_gets_its_own_write_whatever_became_of_the_others():
         writes["failed"].set_exception(LedgerError("full"))
         assert await asyncio.gather(*callers) == [writes["slow"], writes["failed"]]
         assert "gone" in writes
+
+    asyncio.run(run())
+
+
+def test_a_hang_up_during_the_wait_does_not_excuse_an_answer_that_the_vendor_left_unfinished():
+    async def run():
+        rows = []
+        asked = Response("a", Source.LIVE, now(), "large", Generation(""))
+        exchange = Exchange(asked, lambda row: rows.append(row) or Future())
+        exchange.feed(delta("Half of"))
+        caller = asyncio.create_task(Gathering().commit(exchange))
+        await turns(2)
+        exchange.caller_hung_up()
+        caller.cancel()
+        await turns(100)
+        assert [row.error for row in rows] == ["The answer was not finished."]
 
     asyncio.run(run())
 
