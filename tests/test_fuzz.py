@@ -111,7 +111,7 @@ def test_however_a_stream_is_cut_our_usage_is_hidden_and_its_end_held_back(
 def test_a_request_means_the_same_once_it_is_written_back(document, number):
     sent = json.dumps([document, number])
     written_back = dumps(loads(sent.encode()))
-    assert json.dumps(json.loads(written_back.decode())) == sent
+    assert json.dumps(json.loads(written_back.decode("ascii"))) == sent
 
 
 REPLIES = soup(

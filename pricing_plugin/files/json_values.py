@@ -2,6 +2,7 @@
 
 import ast
 import json
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -41,11 +42,13 @@ def loads(text: str | bytes, *, exact: bool = False) -> Any:
 
 
 def dumps(value: object) -> bytes:
-    """What `loads` gave, as compact JSON in UTF-8."""
-    try:
-        return to_json(value)  # several times quicker
-    except (PydanticSerializationError, UnicodeEncodeError):  # half a surrogate pair
-        return json.dumps(value, separators=(",", ":")).encode()
+    """What `loads` gave, as compact JSON in ASCII, which is right under any `charset`."""
+    # Several times quicker, but it escapes no letter and refuses half a surrogate pair.
+    with suppress(PydanticSerializationError, UnicodeEncodeError):
+        written = to_json(value)
+        if written.isascii():
+            return written
+    return json.dumps(value, separators=(",", ":")).encode()
 
 
 def held_value(cell: Any) -> Any:

@@ -127,6 +127,7 @@ def plain_answers(db: Transaction, ids: Collection[str]) -> dict[str, str]:
 
 
 def update(db: Transaction, ids: Collection[str], **values: object) -> None:
+    assert all(name in responses.c for name in values), "a misspelt column would be ignored"
     if ids:
         _UPDATE.run(db, ids, **values)
 
