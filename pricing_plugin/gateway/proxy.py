@@ -48,7 +48,7 @@ class Proxy:
             content_type = headers.get(b"content-type", b"").decode("latin-1")
             outgoing = self._recorder.prepare(scope["method"], path, content_type, body, named)
             await self._check_can_serve(outgoing)
-            await self._let_others_catch_up()
+            await _let_others_catch_up()
             await self._forward(scope, path, outgoing, receive, send)
         except InputError as error:
             await as_response(Refusal.invalid_request(error))(scope, receive, send)
@@ -87,15 +87,6 @@ class Proxy:
         except Refusal:
             self._recorder.discard(outgoing)
             raise
-
-    async def _let_others_catch_up(self) -> None:
-        """Let the other requests that are ready be prepared, before this one is sent.
-
-        A request's whole path is too long for the processor's caches. Doing one step for many
-        requests, and then the next, serves about a tenth more of them a second.
-        """
-        if self._recorder.calls_under_way > 1:
-            await asyncio.sleep(0)
 
     async def _forward(
         self, scope: Scope, path: str, outgoing: Outgoing, receive: Receive, send: Send
@@ -203,6 +194,15 @@ class Proxy:
 
 def as_response(refusal: Refusal) -> Response:
     return Response(refusal.body, refusal.status, refusal.headers)
+
+
+async def _let_others_catch_up() -> None:
+    """Let the other requests that are ready be prepared, before this one is sent.
+
+    A request's whole path is too long for the processor's caches. Doing one step for many
+    requests, and then the next, serves about a tenth more of them a second.
+    """
+    await asyncio.sleep(0)
 
 
 def _vendor_path(scope: Scope) -> str:
